@@ -1,0 +1,88 @@
+"""How kernels are compiled and where their machine code is kept."""
+
+import hashlib
+import os
+import tempfile
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_HERE = Path(__file__).parent
+
+
+def _source_digest() -> str:
+    """Numba checks a kernel's own file only, so an edited callee would leave it stale."""
+    digest = hashlib.sha256(numba.__version__.encode())
+    for path in sorted(_HERE.rglob("*.py")):
+        digest.update(path.read_bytes())
+    return digest.hexdigest()[:16]
+
+
+def _cache_roots() -> Iterator[Path]:
+    if numba.config.CACHE_DIR:  # type: ignore[attr-defined]
+        yield Path(numba.config.CACHE_DIR)  # type: ignore[attr-defined]
+    yield _HERE / "__pycache__"
+    user = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))
+    if user.is_absolute():
+        yield user / "graphscan"
+
+
+def _cache_folder() -> str | None:
+    """The first writable folder, or None: kernels then compile in every process."""
+    name = f"kernels-{_source_digest()}"
+    for root in _cache_roots():
+        try:
+            (root / name).mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=root / name).close()
+        except OSError:
+            continue
+        return str(root / name)
+    return None
+
+
+_CACHE = _cache_folder()
+
+
+def _compile(function: Function, **options: bool) -> Function:
+    config: Any = numba.config
+    if config.DISABLE_JIT:
+        return function
+    compiled: Any = numba.njit(
+        nogil=True, error_model="numpy", no_cfunc_wrapper=True, no_rewrites=True, **options
+    )(function)
+    # Numba would compile a callee again for each constant passed to it.
+    resolve = compiled.get_call_template
+    compiled.get_call_template = lambda args, kwargs: resolve(
+        tuple(numba.types.unliteral(arg) for arg in args), kwargs
+    )
+    if _CACHE and not options.get("no_cpython_wrapper"):
+        previous, config.CACHE_DIR = config.CACHE_DIR, _CACHE
+        try:
+            compiled.enable_caching()
+        finally:
+            config.CACHE_DIR = previous
+    return cast(Function, compiled)
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python may call. It is cached and releases the GIL."""
+    return _compile(function, _nrt=True)
+
+
+def inner(function: Function) -> Function:
+    """Compile a function that only kernels call, which saves building its Python wrapper."""
+    return _compile(function, _nrt=True, no_cpython_wrapper=True)
+
+
+def leaf(function: Function) -> Function:
+    """Like `inner`, for a function that makes no array: it runs without reference counts."""
+    return _compile(function, _nrt=False, no_cpython_wrapper=True)
+
+
+def leaf_kernel(function: Function) -> Function:
+    """A `leaf` that Python may call too."""
+    return _compile(function, _nrt=False)

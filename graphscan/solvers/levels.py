@@ -1,0 +1,140 @@
+"""Upper level sets: the components that form as nodes enter by falling priority."""
+
+from typing import NamedTuple
+
+from graphscan.solvers.arrays import Flags, Floats, Ints, flags, floats, ints
+from graphscan.solvers.forms import Form, screened
+from graphscan.solvers.graph import Graph, find
+from graphscan.solvers.hoods import Holders, Hoods, rank_members
+from graphscan.solvers.jit import inner, kernel, leaf
+from graphscan.solvers.tally import Batch, Tally, admit, floor_for, keep
+
+
+class Levels(NamedTuple):
+    """How nodes enter, and which components count."""
+
+    priorities: Floats  # rows by nodes
+    orders: Ints
+    mass: Floats
+    max_mass: float
+    require_center: bool
+
+
+class Components(NamedTuple):
+    """A union-find forest. Sums are valid at its roots."""
+
+    parent: Ints  # -1 until a node enters
+    size: Ints
+    counts: Floats
+    baseline: Floats
+    mass: Floats
+    spoiled: Flags  # holds a node of an earlier cluster
+    following: Ints  # a component is a chain from its root, and stays a stretch of later chains
+    last: Ints
+
+
+@inner
+def new_components(nodes: int) -> Components:
+    return Components(
+        ints(nodes, -1),
+        ints(nodes, 0),
+        floats(nodes, 0.0),
+        floats(nodes, 0.0),
+        floats(nodes, 0.0),
+        flags(nodes, False),
+        ints(nodes, -1),
+        ints(nodes, -1),
+    )
+
+
+@leaf
+def _unite(parts: Components, root: int, other: int) -> int:
+    if parts.size[other] > parts.size[root]:
+        root, other = other, root
+    parts.parent[other] = root
+    parts.size[root] += parts.size[other]
+    parts.counts[root] += parts.counts[other]
+    parts.baseline[root] += parts.baseline[other]
+    parts.mass[root] += parts.mass[other]
+    parts.spoiled[root] |= parts.spoiled[other]
+    parts.following[parts.last[root]], parts.last[root] = other, parts.last[other]
+    return root
+
+
+@leaf
+def _enter(graph: Graph, parts: Components, node: int) -> None:
+    root = parts.parent[node] = parts.last[node] = node
+    parts.size[node] = 1
+    for arc in range(graph.start[node], graph.start[node + 1]):
+        if parts.parent[graph.heads[arc]] >= 0:
+            other = find(parts.parent, graph.heads[arc])
+            if other != root:
+                root = _unite(parts, root, other)
+
+
+@leaf
+def enter_level(
+    graph: Graph, parts: Components, batch: Batch, levels: Levels, row: int, ranked: Ints, at: int
+) -> int:
+    """Enter the nodes that tie with ranked[at], up to rounding, and return where they end."""
+    level = levels.priorities[row, ranked[at]]
+    least = level * (1.0 - 1e-12) if level > 0.0 else level * (1.0 + 1e-12)
+    while at < len(ranked) and levels.priorities[row, ranked[at]] >= least:
+        node = ranked[at]
+        parts.counts[node], parts.baseline[node] = batch.counts[row, node], batch.baseline[node]
+        parts.mass[node], parts.spoiled[node] = levels.mass[node], batch.taken[node]
+        _enter(graph, parts, node)
+        at += 1
+    return at
+
+
+@leaf
+def allowed(parts: Components, levels: Levels, root: int, center: int) -> bool:
+    if parts.spoiled[root] or parts.mass[root] > levels.max_mass:
+        return False
+    if levels.require_center:
+        return parts.parent[center] >= 0 and find(parts.parent, center) == root
+    return True
+
+
+@leaf
+def keep_chain(tally: Tally, parts: Components, node: int, size: int) -> None:
+    for at in range(size):
+        keep(tally, at, node)
+        node = parts.following[node]
+
+
+@kernel
+def scan_levels(
+    graph: Graph,
+    hoods: Hoods,
+    holders: Holders,
+    levels: Levels,
+    form: Form,
+    batch: Batch,
+    bounds: Floats,
+    tally: Tally,
+) -> None:
+    """Tally the level-set components of every neighborhood whose bound leaves it a chance."""
+    parts, ranking = new_components(len(batch.baseline)), ints(len(hoods.members), 0)
+    for row in range(len(bounds)):
+        rank_members(hoods, holders, levels.orders[row], ranking)
+        floor = floor_for(tally, row)
+        for hood in range(len(hoods.start) - 1):
+            if bounds[row, hood] <= floor:
+                continue
+            ranked = ranking[hoods.start[hood] : hoods.start[hood + 1]]
+            center, winner, end = hoods.members[hoods.start[hood]], -1, 0
+            while end < len(ranked):
+                begin, end = end, enter_level(graph, parts, batch, levels, row, ranked, end)
+                for at in range(begin, end):
+                    root = find(parts.parent, ranked[at])
+                    if allowed(parts, levels, root, center):
+                        score = screened(form, parts.counts[root], parts.baseline[root], floor)
+                        size = parts.size[root]
+                        if admit(tally, row, score - form.penalty * size, size, hood):
+                            winner, floor = root, floor_for(tally, row)
+            if winner >= 0:
+                keep_chain(tally, parts, winner, tally.size[row])
+            for at in range(len(ranked)):
+                parts.parent[ranked[at]] = -1

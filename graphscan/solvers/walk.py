@@ -1,0 +1,165 @@
+"""The compiled hull walk, which settles neighborhoods and most whole graphs by itself."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from graphscan.solvers.arrays import Flags, Floats, Ints, flags, floats, ints
+from graphscan.solvers.forms import Form, evaluate
+from graphscan.solvers.graph import Graph, induced
+from graphscan.solvers.heap import new_heap, pending, pop, push
+from graphscan.solvers.hoods import Hoods
+from graphscan.solvers.hull import Hull, Probe, cut, enclose, next_probe, weights_of
+from graphscan.solvers.jit import inner, kernel, leaf, leaf_kernel
+from graphscan.solvers.mwcs.branch import explore
+from graphscan.solvers.mwcs.core import (
+    BEST,
+    WAIVED,
+    WORK,
+    Core,
+    Quest,
+    bound_of,
+    new_core,
+    new_quest,
+    offer,
+    require,
+)
+from graphscan.solvers.tally import Batch, Tally, admit, bar_for, floor_for, keep
+
+
+class Rules(NamedTuple):
+    connected: bool
+    require_center: bool
+    budget: float  # arcs that one neighborhood may visit
+
+
+class Patch(NamedTuple):
+    """The free nodes of one neighborhood, center first, under one row of counts."""
+
+    graph: Graph
+    nodes: Ints
+    counts: Floats
+    baseline: Floats
+    row: int
+    hood: int
+    warm: Flags  # the best set seen here, which starts the next linear problem
+    warm_score: Floats
+
+
+@kernel
+def extract(graph: Graph, hoods: Hoods, batch: Batch, row: int, hood: int, local: Ints) -> Patch:
+    most = hoods.start[hood + 1] - hoods.start[hood]
+    nodes, count, baseline, size = ints(most, 0), floats(most, 0.0), floats(most, 0.0), 0
+    for at in range(hoods.start[hood], hoods.start[hood + 1]):
+        node = hoods.members[at]
+        if not batch.taken[node]:
+            nodes[size], count[size] = node, batch.counts[row, node]
+            baseline[size] = batch.baseline[node]
+            size += 1
+    subgraph, warm = induced(graph, nodes[:size], local), flags(size, False)
+    return Patch(
+        subgraph, nodes[:size], count[:size], baseline[:size], row, hood, warm, floats(1, 0.0)
+    )
+
+
+@leaf
+def _heaviest(weight: Floats) -> int:
+    heaviest = 0
+    for node in range(len(weight)):
+        if weight[node] > weight[heaviest]:
+            heaviest = node
+    return heaviest
+
+
+@kernel
+def pose(patch: Patch, probe: Probe, rules: Rules, tally: Tally, stop: Flags) -> tuple[Core, Quest]:
+    """The linear problem of a probe."""
+    weight = weights_of(probe, patch.counts, patch.baseline)
+    enough = probe.level if len(tally.levels) > 0 else np.inf
+    core, quest = (
+        new_core(patch.graph, weight),
+        new_quest(weight, probe.level, probe.share, enough, stop),
+    )
+    root = 0 if rules.require_center else _heaviest(weight)
+    if rules.require_center or weight[root] < 0.0:
+        # A bound of 0, from the empty set, could touch the level and so fail to end the walk.
+        quest.state[BEST] = quest.state[WAIVED] = weight[root]
+        quest.chosen[root] = True
+        core = require(core, root)
+    offer(quest, core, patch.warm)
+    return core, quest
+
+
+@leaf_kernel
+def tally_set(patch: Patch, form: Form, inside: Flags, tally: Tally) -> int:
+    """Score a set of the patch's nodes. Return its size if no set is known to beat it, else 0."""
+    count, baseline, size = 0.0, 0.0, 0
+    for node in range(len(inside)):
+        if inside[node]:
+            count, baseline = count + patch.counts[node], baseline + patch.baseline[node]
+            size += 1
+    score = evaluate(form, count, baseline) - form.penalty * size
+    if score > patch.warm_score[0]:
+        patch.warm_score[0] = score
+        for node in range(len(inside)):
+            patch.warm[node] = inside[node]
+    if admit(tally, patch.row, score, size, patch.hood):
+        kept = 0
+        for node in range(len(inside)):
+            if inside[node]:
+                keep(tally, kept, patch.nodes[node])
+                kept += 1
+    return size if score >= floor_for(tally, patch.row) else 0
+
+
+@kernel
+def advance(
+    hull: Hull, patch: Patch, form: Form, probe: Probe, quest: Quest, left: float, tally: Tally
+) -> Hull:
+    """Take in the outcome of a linear problem, of which `left` bounds the unexplored part."""
+    upright = probe.penalty == form.penalty
+    anchor = tally_set(patch, form, quest.chosen, tally)
+    if upright and left == -np.inf:
+        # If the cut leaves this corner, the set just found or the old bar is as high.
+        hull.scores[probe.corner] = -np.inf
+    return cut(hull, form, probe, bound_of(quest, left), anchor if upright else 0)
+
+
+@inner
+def _take_positive(core: Core, quest: Quest) -> float:
+    """Solve the linear problem of a scan that does not ask for connected sets."""
+    inside = flags(len(core.weight), False)
+    for node in range(len(inside)):
+        inside[node] = core.weight[node] > 0.0
+    offer(quest, core, inside)
+    return -np.inf
+
+
+@kernel
+def walk_hoods(
+    graph: Graph, hoods: Hoods, rules: Rules, form: Form, batch: Batch, bounds: Floats, tally: Tally
+) -> None:
+    """Walk each neighborhood, highest bound first, lowering its bound: to 0 once it is settled."""
+    heap, local = new_heap(bounds.shape[1]), ints(len(batch.baseline), -1)
+    for row in range(len(bounds)):
+        bar = bar_for(tally, row)
+        for hood in range(bounds.shape[1]):
+            if bounds[row, hood] > bar:
+                push(heap, hood, -bounds[row, hood])
+        while pending(heap):
+            hood = pop(heap)
+            if bounds[row, hood] <= bar_for(tally, row) or batch.stop[0]:
+                continue
+            patch = extract(graph, hoods, batch, row, hood, local)
+            hull, budget = enclose(form, patch.counts, patch.baseline), rules.budget
+            probe = next_probe(hull, form, bar_for(tally, row))
+            while probe.corner >= 0 and budget > 0.0 and not batch.stop[0]:
+                core, quest = pose(patch, probe, rules, tally, batch.stop)
+                left = (
+                    explore(core, quest, budget) if rules.connected else _take_positive(core, quest)
+                )
+                budget -= quest.state[WORK]
+                hull = advance(hull, patch, form, probe, quest, left, tally)
+                probe = next_probe(hull, form, bar_for(tally, row))
+            highest = hull.scores[probe.corner] if probe.corner >= 0 else 0.0
+            bounds[row, hood] = min(bounds[row, hood], highest)
