@@ -1,0 +1,82 @@
+"""Find the most anomalous cluster of nodes in a graph, and whether it could be chance.
+
+>>> import graphscan as gs
+>>> search = gs.Connected(within=gs.Nearest(15))
+>>> result = gs.scan(gs.datasets.nc_sids(), score=gs.Kulldorff(), search=search)
+>>> round(result.best.score, 4), result.optimal
+(21.0509, True)
+"""
+
+import importlib
+from types import ModuleType
+from typing import TYPE_CHECKING
+
+from graphscan.errors import InputError, Interrupted
+from graphscan.neighborhoods import Hops, Nearest, Radius
+from graphscan.result import Cluster, ScanResult
+from graphscan.scanner import Scanner, scan
+from graphscan.scores.additive import Additive
+from graphscan.scores.bernoulli import Bernoulli
+from graphscan.scores.exponential import Exponential
+from graphscan.scores.gaussian import Gaussian, GaussianVariance
+from graphscan.scores.kulldorff import Kulldorff
+from graphscan.scores.nonparametric import BerkJones, HigherCriticism
+from graphscan.scores.permutation import Permutation
+from graphscan.scores.poisson import Poisson
+from graphscan.scores.sensor import Sensor
+from graphscan.searches.circles import Circles
+from graphscan.searches.connected import Connected
+from graphscan.searches.multiscan import Multiscan
+from graphscan.searches.subsets import Subsets
+from graphscan.searches.upper_level_set import UpperLevelSet
+from graphscan.temporal.windows import Persistent
+
+if TYPE_CHECKING:
+    from graphscan import datasets, evaluate, graphs, io, simulate
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Additive",
+    "BerkJones",
+    "Bernoulli",
+    "Circles",
+    "Cluster",
+    "Connected",
+    "Exponential",
+    "Gaussian",
+    "GaussianVariance",
+    "HigherCriticism",
+    "Hops",
+    "InputError",
+    "Interrupted",
+    "Kulldorff",
+    "Multiscan",
+    "Nearest",
+    "Permutation",
+    "Persistent",
+    "Poisson",
+    "Radius",
+    "ScanResult",
+    "Scanner",
+    "Sensor",
+    "Subsets",
+    "UpperLevelSet",
+    "datasets",
+    "evaluate",
+    "graphs",
+    "io",
+    "scan",
+    "simulate",
+]
+
+
+def __getattr__(name: str) -> ModuleType:
+    """Import a public subpackage on first use, which keeps `import graphscan` quick."""
+    if name in __all__:
+        return importlib.import_module(f"graphscan.{name}")
+    raise AttributeError(f"module 'graphscan' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

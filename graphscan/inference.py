@@ -1,0 +1,100 @@
+"""Monte Carlo p-values, for every score and search."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from graphscan import parallel
+from graphscan.errors import check_whole
+from graphscan.progress import showing
+from graphscan.searches.base import Plan, Task
+from graphscan.searches.layers import Problem
+from graphscan.solvers.arrays import Floats
+from graphscan.solvers.tally import Tally
+from graphscan.solvers.watch import Watch
+
+_ROUNDING = 1e-9  # a replicate this close to a score, relatively, has reached it
+_CELLS = 2**22  # values in the replicates of one batch
+
+
+def as_seed(seed: Any) -> int:
+    """A number that reproduces a run, from whatever NetworkX takes as a seed."""
+    if seed is None or isinstance(seed, np.random.Generator):
+        return int(np.random.default_rng(seed).integers(2**32))
+    if isinstance(seed, np.random.RandomState):
+        return int(seed.randint(2**31))
+    if hasattr(seed, "getrandbits"):
+        return int(seed.getrandbits(32))
+    check_whole("seed", seed, 0)
+    return int(seed)
+
+
+def as_rng(seed: Any) -> np.random.Generator:
+    return seed if isinstance(seed, np.random.Generator) else np.random.default_rng(as_seed(seed))
+
+
+@dataclass(frozen=True)
+class Replicates:
+    """The search of data drawn under the null.
+
+    A replicate's number alone decides its data: it is a row of a block of fixed size, and each
+    block has its own stream.
+    """
+
+    plan: Plan
+    problem: Problem
+    seed: int
+    scores: Sequence[float]
+
+    @property
+    def levels(self) -> Floats:
+        return np.array(self.scores) * (1 - _ROUNDING)
+
+    @property
+    def block(self) -> int:
+        return 2 ** int(np.clip(np.log2(2**18 / self.problem.model.cells), 0, 6))
+
+    def draw(self, numbers: range) -> Floats:
+        blocks = range(numbers.start // self.block, (numbers.stop - 1) // self.block + 1)
+        rngs = (np.random.default_rng([block, self.seed]) for block in blocks)
+        values = np.concatenate([self.problem.draw(rng, self.block) for rng in rngs])
+        return values[numbers.start % self.block :][: len(numbers)]
+
+    def __call__(self, numbers: range, watch: Watch) -> Floats:
+        """For each replicate, its score so far and a bound on what was left undecided."""
+        unknown = np.array([np.zeros(len(numbers)), np.full(len(numbers), np.inf)])
+        if watch.overdue():
+            return unknown
+        values, tally = self.draw(numbers), Tally.blank(len(numbers), levels=np.sort(self.levels))
+        taken = np.zeros(len(self.problem.model.mass), bool)
+        for part in range(self.plan.parts):
+            for layer in self.problem.layers(values):
+                if watch.overdue():
+                    return unknown
+                self.plan.scan(Task(part, layer, taken, tally.rows(layer.rows), watch))
+        return np.array([tally.score, tally.bound])
+
+    def batches(self, replicates: int, workers: int) -> list[range]:
+        rows = min(self.plan.rows, _CELLS // self.problem.model.cells)
+        if workers > 1:
+            rows = min(rows, replicates // (2 * workers))
+        rows = 2 ** int(np.log2(max(rows, 1)))  # so that batches line up with blocks
+        return [range(at, min(at + rows, replicates)) for at in range(0, replicates, rows)]
+
+    def p_values(
+        self, replicates: int, watch: Watch, n_jobs: int | None, progress: bool | None
+    ) -> tuple[list[float], int]:
+        """The p-value of each score, and how many replicates were left undecided.
+
+        An undecided replicate counts as reaching every score that its bound allows.
+        """
+        batches = self.batches(replicates, parallel.workers(n_jobs))
+        with showing(watch, progress, "replicates", replicates) as bar:
+            done = parallel.run(self, batches, watch, n_jobs, lambda batch: bar.advance(len(batch)))
+        found, bound = np.concatenate([np.empty((2, 0)), *done], axis=1)[:, :, None]
+        missing, levels = replicates - len(found), self.levels
+        reached = (np.maximum(found, bound) >= levels).sum(axis=0) + missing
+        undecided = ((found < levels) & (bound >= levels)).any(axis=1).sum() + missing
+        return ((1 + reached) / (1 + replicates)).tolist(), int(undecided)

@@ -1,0 +1,208 @@
+"""Values on the nodes, from whichever form the user has them in."""
+
+import numbers
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any, NoReturn, TypeAlias
+
+import networkx as nx
+import numpy as np
+
+from graphscan.errors import InputError
+from graphscan.solvers.arrays import Flags, Floats
+from graphscan.space import Space
+
+NodeData: TypeAlias = Any
+"""An attribute's name, a mapping or pandas object keyed by node, or an array in node order."""
+
+
+class Inputs:
+    """The counts of one scan, as nodes by steps, and a reader for values that go with them.
+
+    `span` is how many of the last steps the scan can reach: None when it has no time, 0 for all.
+    """
+
+    def __init__(
+        self, space: Space, count: NodeData, baseline: NodeData, span: int | None, partial: bool
+    ) -> None:
+        self.space, self.timed, self._baseline = space, span is not None, baseline
+        self.notes: list[str] = []
+        if isinstance(count, numbers.Number):
+            raise InputError("count needs a value for each node, not one number")
+        self.count, self.dates = read(space, count, "count", partial)
+        if self.count.ndim != 1 + self.timed or self.count.size == 0:
+            need = "a series, oldest first" if self.timed else "one number; series need time="
+            raise InputError(f"count has shape {self.count.shape}, but each node needs {need}")
+        self.count = self.count.reshape(len(space), -1)
+        self.steps = self.count.shape[1]
+        self.span = min(span or self.steps, self.steps)
+        if self.timed and self.dates is None:
+            dates = space.properties.get("dates", ())
+            self.dates = dates if len(dates) == self.steps else None
+        if not partial:
+            self.require(np.isfinite(self.count), self.count, "count", "it must be finite")
+
+    def beside(self, data: NodeData, name: str, partial: bool = False) -> Floats:
+        """Values in the shape of the counts. A node's single value holds for every step."""
+        values, dates = read(self.space, data, name, partial)
+        if values.ndim > 1 and (not self.timed or values.shape != self.count.shape):
+            wanted = self.count.shape if self.timed else self.count.shape[:1]
+            raise InputError(f"{name} has shape {values.shape}, but count has shape {wanted}")
+        if dates is not None and self.dates is not None and list(dates) != list(self.dates):
+            raise InputError(f"{name} and count are labelled with different steps; align them")
+        values = np.broadcast_to(values.reshape(len(self.space), -1), self.count.shape)
+        if not partial:
+            self.require(np.isfinite(values), values, name, "it must be finite")
+        return values
+
+    def baseline(self) -> Floats:
+        return self.beside(self._baseline, "baseline")
+
+    def cases(self) -> tuple[Floats, Floats]:
+        """Counts and baselines that are not negative, with no case where none can occur."""
+        count, baseline = self.count, self.baseline()
+        self.require(count >= 0, count, "count", "it cannot be negative with this score")
+        self.require(baseline >= 0, baseline, "baseline", "it cannot be negative")
+        self.require(
+            (baseline > 0) | (count == 0),
+            count,
+            "count",
+            "its baseline is 0, which makes the score infinite; give it a positive baseline",
+        )
+        return count, baseline
+
+    def recent(self, values: Floats) -> Floats:
+        """The steps that the scan can reach, as steps by nodes."""
+        return np.array(values[:, self.steps - self.span :].T, dtype=float, order="C")
+
+    def date(self, recent_step: int) -> Any:
+        """The user's label for one of the recent steps, or else its index among all steps."""
+        step = self.steps - self.span + recent_step
+        date = step if self.dates is None else self.dates[step]
+        if isinstance(date, np.datetime64):
+            date = date.astype("datetime64[us]") if isinstance(date.item(), int) else date
+        return date.item() if isinstance(date, np.generic) else date
+
+    def require(self, ok: Flags, values: Floats, name: str, rule: str) -> None:
+        if ok.all():
+            return
+        node, step = divmod(int(ok.argmin()), ok.shape[1])
+        when = f" at step {step if self.dates is None else self.dates[step]}" if self.timed else ""
+        raise InputError(
+            f"the {name} of node {self.space.nodes[node]!r}{when} is {values[node, step]:g}: {rule}"
+        )
+
+
+def read(
+    space: Space, data: NodeData, name: str, partial: bool = False
+) -> tuple[Floats, Sequence[Any] | None]:
+    """Values in node order, and the labels of their steps if they carry any.
+
+    With `partial`, a node that has no value gets NaN.
+    """
+    if isinstance(data, np.ndarray) and data.ndim == 0:
+        data = data.item()
+    if isinstance(data, nx.classes.reportviews.NodeDataView):
+        data = dict(data)
+    if isinstance(data, numbers.Real):
+        return np.full(len(space), float(data)), None
+    if isinstance(data, str):
+        values = space.attribute(data)
+        mend = f"set that node attribute, or pass {name}= as a mapping or an array"
+        return _stack(space, values, name, partial, f"has no attribute {data!r}; {mend}")
+    if hasattr(data, "iloc"):
+        return _from_pandas(space, data, name, partial)
+    if isinstance(data, Mapping):
+        _check_known(space, data, name)
+        values = list(map(data.get, space.nodes))
+        return _stack(space, values, name, partial, f"is missing from {name}")
+    if not isinstance(data, Sequence) and np.ndim(data) == 0:
+        raise InputError(
+            f"{name} must be an attribute's name, a mapping or an array, not {type(data).__name__}"
+        )
+    if len(data) != len(space):
+        turned = np.ndim(data[0] if len(data) else 0) == 1 and len(data[0]) == len(space)
+        mend = "transpose it to (nodes, steps)" if turned else "give one entry a node, in order"
+        raise InputError(f"{name} has {len(data)} entries for {len(space)} nodes; {mend}")
+    if isinstance(data, np.ndarray) and data.dtype.kind in "biuf":
+        return np.asarray(np.ma.filled(data.astype(float, copy=False), np.nan)), None
+    return _stack(space, list(data), name, partial, f"has None for its {name}")
+
+
+def _check_known(space: Space, keys: Any, name: str) -> None:
+    for key in keys:
+        if key not in space.index:
+            twin = next((node for node in space.nodes if _bare(node) == _bare(key)), None)
+            mend = "remove it or add the node" if twin is None else f"the graph has {twin!r}"
+            raise InputError(f"{name} has a value for {key!r}, which is not a node; {mend}")
+
+
+def _bare(label: Hashable) -> str:
+    return str(label).strip().lstrip("0")
+
+
+def _from_pandas(
+    space: Space, data: Any, name: str, partial: bool
+) -> tuple[Floats, Sequence[Any] | None]:
+    if not data.index.is_unique:
+        raise InputError(f"{name} lists node {data.index[data.index.duplicated()][0]!r} twice")
+    labels = data.index.tolist()
+    if data.ndim == 2 and labels and labels[0] not in space.index and set(data) <= set(space.index):
+        raise InputError(f"{name} has the nodes as columns; transpose it to (nodes, steps)")
+    try:
+        values = data.to_numpy(dtype=float, na_value=np.nan)
+    except (TypeError, ValueError):
+        values = data.to_numpy()
+    if labels != list(space.nodes):
+        values = dict(zip(labels, values, strict=True))
+    return read(space, values, name, partial)[0], _in_order(
+        data.columns
+    ) if data.ndim == 2 else None
+
+
+def _in_order(dates: Any) -> Sequence[Any]:
+    if dates.inferred_type in ("datetime64", "date", "period", "integer") and not (
+        dates.is_monotonic_increasing and dates.is_unique
+    ):
+        raise InputError("the steps are not in order, oldest first and each once; sort them")
+    return dates
+
+
+def _stack(
+    space: Space, values: list[Any], name: str, partial: bool, absent: str
+) -> tuple[Floats, Sequence[Any] | None]:
+    missing = [i for i, value in enumerate(values) if value is None]
+    if missing and (not partial or len(missing) == len(values)):
+        raise InputError(f"node {space.nodes[missing[0]]!r} {absent}")
+    first = next(value for value in values if value is not None)
+    dates = _shared_steps(space, values, first, name) if hasattr(first, "iloc") else None
+    try:
+        blank = np.full(np.shape(first), np.nan)
+        for i in missing:
+            values[i] = blank
+        array = np.array(values)
+        if array.dtype.kind not in "cSUmM":
+            return array.astype(float), dates
+    except (TypeError, ValueError, OverflowError):
+        pass
+    _blame(space, values, first, name)
+
+
+def _shared_steps(space: Space, values: list[Any], first: Any, name: str) -> Sequence[Any]:
+    for node, series in zip(space.nodes, values, strict=True):
+        if hasattr(series, "iloc") and not series.index.equals(first.index):
+            raise InputError(f"the {name} series of node {node!r} has other steps than the first")
+    return _in_order(first.index)
+
+
+def _blame(space: Space, values: list[Any], first: Any, name: str) -> NoReturn:
+    """Name the node whose value keeps the whole from being an array of numbers."""
+    for node, value in zip(space.nodes, values, strict=True):
+        items = np.array(value, dtype=object)
+        if not all(isinstance(item, numbers.Real | np.bool_) for item in items.flat):
+            raise InputError(f"the {name} of node {node!r} is {value!r:.60}, not a number")
+        if items.shape != np.shape(first):
+            raise InputError(
+                f"the {name} of node {node!r} has {items.size} values, "
+                f"but the first node has {np.size(first)}"
+            )
+    raise InputError(f"{name} holds numbers that are too large for floating point")

@@ -1,0 +1,199 @@
+"""Neighborhoods: which nodes lie around each center."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Hashable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from graphscan.choice import Choice
+from graphscan.errors import check_kind, check_number, check_whole
+from graphscan.solvers.arrays import Floats, Ints
+from graphscan.solvers.graph import Graph, balls
+from graphscan.solvers.hoods import Holders, Hoods, invert
+from graphscan.space import Space, chord, embed, great_circle
+
+Builder = Callable[[Ints], Hoods]
+
+_PART = 2**17  # members in the neighborhoods of one batch of centers
+_CACHED = 2**26  # beyond this many members in all, batches are built again when needed
+_TIE = 1e-10  # distances this close, relatively, are equal
+
+
+class Neighborhood(Choice, ABC):
+    """The nodes around each center, the center included."""
+
+    @abstractmethod
+    def _builder(self, space: Space) -> Builder:
+        """A picklable function from centers to their neighborhoods."""
+
+    def _distance(self, space: Space) -> str:
+        return "great-circle km" if space.lonlat else "planar"
+
+
+class Nearest(Neighborhood):
+    """The `k` nodes nearest to each center by ``pos``, counting the center.
+
+    Parameters
+    ----------
+    k : int
+        Among equally distant nodes, those earlier in the graph's node order come first.
+    """
+
+    k: int
+
+    def __post_init__(self) -> None:
+        check_whole("k", self.k, 1)
+
+    def _builder(self, space: Space) -> Builder:
+        return partial(Points(space.positions, space.lonlat).nearest, min(self.k, len(space)))
+
+
+class Radius(Neighborhood):
+    """The nodes within distance `r` of each center by ``pos``, inclusive.
+
+    Parameters
+    ----------
+    r : float
+        In the units of ``pos``, or in kilometers if ``G.graph["coordinates"] == "lonlat"``.
+    """
+
+    r: float
+
+    def __post_init__(self) -> None:
+        check_number("r", self.r, ends="[]")
+
+    def _builder(self, space: Space) -> Builder:
+        return partial(Points(space.positions, space.lonlat).within, self.r)
+
+
+class Hops(Neighborhood):
+    """The nodes within `r` edges of each center, inclusive.
+
+    Parameters
+    ----------
+    r : float
+        The number of edges, or with `weight` the path length.
+    weight : str, optional
+        The edge attribute that holds lengths. For a sparse matrix any name selects its values.
+    """
+
+    r: float
+    weight: Hashable = None
+
+    def __post_init__(self) -> None:
+        check_number("r", self.r, ends="[]")
+
+    def _builder(self, space: Space) -> Builder:
+        by_hops = self.weight is None
+        lengths = np.ones(len(space.graph.heads)) if by_hops else space.lengths(self.weight)
+        return partial(_by_paths, space.graph, lengths, float(self.r))
+
+    def _distance(self, space: Space) -> str:
+        return "hops" if self.weight is None else "path length"
+
+
+def check_within(within: Any) -> None:
+    check_kind("within", within, (Neighborhood, type(None)), "Nearest(15), Radius(r) or Hops(2)")
+
+
+def _by_paths(graph: Graph, lengths: Floats, radius: float, centers: Ints) -> Hoods:
+    start, members, distance = balls(graph, lengths, centers, radius * (1 + _TIE))
+    return Hoods(start, members.copy(), _snap(distance, 0.0))
+
+
+def _snap(distance: Floats, noise: float) -> Floats:
+    """Give each run of sorted distances that differ only by rounding its first value."""
+    fresh = np.ones(len(distance), bool)
+    fresh[1:] = np.abs(np.diff(distance)) > _TIE * distance[1:] + noise
+    return distance[fresh][np.cumsum(fresh) - 1]
+
+
+class Points:
+    """Nearness among positions, planar or on the sphere."""
+
+    def __init__(self, xy: Floats, lonlat: bool) -> None:
+        from scipy.spatial import KDTree
+
+        self.lonlat, self.points = lonlat, embed(xy, lonlat)
+        self.noise = 8 * float(np.spacing(np.abs(self.points).max()))
+        self.tree = KDTree(self.points)
+        self.place = np.argsort(self.tree.indices)  # queries in this order stay in the cache
+
+    def _hoods(self, sizes: Ints, members: Ints, distance: Floats) -> Hoods:
+        distance = great_circle(distance) if self.lonlat else distance
+        return Hoods(np.r_[0, np.cumsum(sizes)], members.astype(np.int64), distance)
+
+    def _query(self, centers: Ints, k: int) -> tuple[Floats, Ints]:
+        if k < len(self.points):
+            distance, members = self.tree.query(self.points[centers], k)
+        else:
+            from scipy.spatial.distance import cdist
+
+            distance = cdist(self.points[centers], self.points)
+            members = distance.argsort(axis=1)
+            distance = np.take_along_axis(distance, members, axis=1)
+        return _snap(distance.ravel(), self.noise).reshape(distance.shape), members
+
+    def nearest(self, k: int, centers: Ints) -> Hoods:
+        size = len(self.points)
+        members, distance = np.empty((len(centers), k), np.int64), np.empty((len(centers), k))
+        rows, reach = np.argsort(self.place[centers]), k + 1
+        while len(rows):
+            far, near = self._query(centers[rows], reach)
+            rank = np.cumsum(np.diff(far, prepend=0.0) > 0, axis=1)
+            key = np.where(near == centers[rows, None], near - size, rank * size + near)
+            members[rows], distance[rows] = np.sort(key)[:, :k] % size, far[:, :k]
+            # Where the last node found ties with the k-th, more may tie beyond it.
+            rows, reach = rows[(far[:, -1] == far[:, k - 1]) & (reach < size)], 2 * reach
+        return self._hoods(np.full(len(centers), k), members.ravel(), distance.ravel())
+
+    def within(self, radius: float, centers: Ints) -> Hoods:
+        reach = (chord(radius) if self.lonlat else radius) * (1 + _TIE) + self.noise
+        near = type(self.tree)(self.points[centers])
+        pairs = near.sparse_distance_matrix(self.tree, reach, output_type="ndarray")
+        pairs = pairs[np.lexsort((pairs["j"] != centers[pairs["i"]], pairs["v"], pairs["i"]))]
+        return self._hoods(np.bincount(pairs["i"]), pairs["j"], _snap(pairs["v"], self.noise))
+
+
+def _everything(size: int, centers: Ints) -> Hoods:
+    return Hoods(np.array([0, size]), np.arange(size), np.zeros(size))
+
+
+class Atlas:
+    """The neighborhoods of all centers, built in parts as they are needed.
+
+    The parts depend on the graph alone, so that results do not depend on the number of workers.
+    """
+
+    def __init__(self, space: Space, within: Neighborhood | None) -> None:
+        self.size, self.whole = len(space), within is None
+        self._build = within._builder(space) if within else partial(_everything, self.size)
+        centers = 1 if self.whole else self.size
+        sample = np.unique(np.linspace(0, centers - 1, 16).astype(np.int64))
+        typical = self.size if self.size**2 <= _PART else self._mean_size(sample)
+        step = max(int(max(_PART, 4 * self.size) / typical), 1)
+        self.parts = [range(at, min(at + step, centers)) for at in range(0, centers, step)]
+        self.members = int(typical * len(self.parts[0]))  # in one part, roughly
+        self._keep = typical * centers <= _CACHED
+        self._hoods: dict[int, Hoods] = {}
+        self._holders: dict[int, Holders] = {}
+
+    def _mean_size(self, centers: Ints) -> float:
+        return len(self._build(centers).members) / len(centers)
+
+    def hoods(self, part: int) -> Hoods:
+        hoods = self._hoods.get(part)
+        if hoods is None:
+            if not self._keep:
+                self._hoods, self._holders = {}, {}
+            centers = np.arange(self.parts[part].start, self.parts[part].stop)
+            hoods = self._hoods[part] = self._build(centers)
+        return hoods
+
+    def holders(self, part: int) -> Holders:
+        holders = self._holders.get(part)
+        if holders is None:
+            holders = self._holders[part] = invert(self.hoods(part), self.size)
+        return holders

@@ -1,0 +1,128 @@
+"""The one place that talks to joblib."""
+
+import numbers
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
+from typing import Any, TypeVar
+
+from graphscan.errors import InputError
+from graphscan.progress import showing
+from graphscan.solvers.watch import Watch
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+
+def check_jobs(n_jobs: Any) -> None:
+    whole = isinstance(n_jobs, numbers.Integral) and not isinstance(n_jobs, bool)
+    if n_jobs is not None and (not whole or n_jobs == 0):
+        raise InputError(f"n_jobs must be None, a number of workers or -1 for all, not {n_jobs!r}")
+
+
+def workers(n_jobs: int | None) -> int:
+    """How many tasks run at once, under the user's ``joblib.parallel_config``."""
+    import joblib
+
+    if n_jobs == 1:
+        return 1
+    return int(joblib.Parallel(n_jobs, prefer="threads")._effective_n_jobs())
+
+
+def run(
+    job: Callable[[Item, Watch], Result],
+    items: Sequence[Item],
+    watch: Watch,
+    n_jobs: int | None,
+    done: Callable[[Item], None] = lambda item: None,
+) -> list[Result]:
+    """The job's result for each item, in order. After Ctrl-C the list may end early.
+
+    `job` carries all that is large, such as the graph. Threads share it and Dask gets it once.
+    """
+    results: list[Result] = []
+
+    def collect(outcomes: Iterable[Result]) -> None:
+        for item, outcome in zip(items, outcomes, strict=True):
+            results.append(outcome)
+            done(item)
+
+    try:
+        if len(items) > 1 and workers(n_jobs) > 1:
+            _spread(job, items, watch, n_jobs, collect)
+        elif items:
+            watch.run(lambda: collect(job(item, watch) for item in items))
+    except KeyboardInterrupt:
+        watch.interrupt()
+    return list(results)
+
+
+def run_all(
+    job: Callable[[int, Watch], Result],
+    count: int,
+    n_jobs: int | None,
+    progress: bool | None,
+    label: str,
+) -> list[Result]:
+    """The job's result for each of 0..count-1, for a study that has no use for a part."""
+    check_jobs(n_jobs)
+    watch = Watch()
+    with showing(watch, progress, label, count) as bar:
+        results = run(
+            partial(_unless_stopped, job), range(count), watch, n_jobs, lambda _: bar.advance(1)
+        )
+    if watch.interrupted:
+        raise KeyboardInterrupt
+    return results
+
+
+def _unless_stopped(job: Callable[[int, Watch], Result], item: int, watch: Watch) -> Any:
+    return None if watch.interrupted else job(item, watch)
+
+
+def _spread(
+    job: Callable[[Item, Watch], Result],
+    items: Sequence[Item],
+    watch: Watch,
+    n_jobs: int | None,
+    collect: Callable[[Iterable[Result]], None],
+) -> None:
+    import joblib
+
+    with _shared(job) as shared:
+        pool = joblib.Parallel(n_jobs, prefer="threads", return_as=_delivery(), max_nbytes=None)
+        collect(pool(joblib.delayed(_call)(shared, item, watch) for item in items))
+
+
+def _call(job: Callable[[Item, Watch], Result], item: Item, watch: Watch) -> Result:
+    return watch.run(partial(job, item, watch))
+
+
+def _backend() -> Any:
+    from joblib.parallel import get_active_backend
+
+    return get_active_backend(prefer="threads")[0]
+
+
+def _delivery() -> str:
+    return "generator" if _backend().supports_return_generator else "list"
+
+
+@contextmanager
+def _shared(job: Any) -> Iterator[Any]:
+    """The job itself, or under Dask a future of it.
+
+    The future is a task and not scattered data, so the scheduler can make it again if the
+    workers that hold it die.
+    """
+    client = getattr(_backend(), "client", None)
+    if client is None:
+        yield job
+        return
+    import cloudpickle
+
+    future = client.submit(cloudpickle.loads, cloudpickle.dumps(job), pure=False)
+    try:
+        yield future
+    finally:
+        future.release()

@@ -1,0 +1,204 @@
+"""The course of one scan: check, convert, search, test, and build the result."""
+
+import warnings
+from collections.abc import Hashable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from graphscan import inference, parallel
+from graphscan.errors import (
+    InputError,
+    Interrupted,
+    check_choice,
+    check_kind,
+    check_number,
+    check_whole,
+)
+from graphscan.inputs import Inputs, NodeData
+from graphscan.plot import Backdrop
+from graphscan.progress import showing
+from graphscan.result import Cluster, ScanResult
+from graphscan.scores.base import Score
+from graphscan.searches.base import Plan, Search
+from graphscan.searches.layers import Problem
+from graphscan.searches.sweep import Outcome, Sweep, merge
+from graphscan.solvers.watch import Watch
+from graphscan.space import Space
+from graphscan.temporal.windows import Time
+
+
+@dataclass(frozen=True)
+class Setup:
+    """All that does not depend on the data."""
+
+    space: Space
+    score: Score
+    search: Search
+    time: Time | None
+    plan: Plan
+
+    def pose(self, count: NodeData, baseline: NodeData, tested: bool) -> tuple[Inputs, Problem]:
+        score, time = self.score, self.time
+        inputs = Inputs(self.space, count, baseline, time._span if time else None, score._partial)
+        model = score._model(inputs)
+        if tested:
+            score._check_null(inputs)
+        if time is None:
+            return inputs, Problem(model, score._signs)
+        return inputs, Problem(model, score._signs, time.max_duration, time._span > 0)
+
+
+def prepare(graph: Any, score: Score, search: Search, time: Time | None) -> Setup:
+    check_kind("score", score, Score, "Poisson() or Kulldorff()")
+    check_kind("search", search, Search, "Connected() or Circles()")
+    check_kind("time", time, (Time, type(None)), "Persistent(7) or Emerging(3)")
+    if score._needs_time and time is None:
+        raise InputError(f"{score!r} compares steps; add time=Persistent(max_duration)")
+    search._check(score, time)
+    space = Space(graph)
+    return Setup(space, score, search, time, search._plan(space))
+
+
+class Run:
+    """One call's options. Its clock starts when it is made."""
+
+    def __init__(
+        self,
+        max_clusters: int = 1,
+        replicates: int = 0,
+        seed: Any = None,
+        n_jobs: int | None = 1,
+        time_limit: float | None = None,
+        progress: bool | None = False,
+    ) -> None:
+        check_whole("max_clusters", max_clusters, 1)
+        check_whole("replicates", replicates, 0)
+        check_choice("progress", progress, (None, True, False))
+        parallel.check_jobs(n_jobs)
+        if time_limit is not None:
+            check_number("time_limit", time_limit, ends="[]")
+        self.max_clusters, self.replicates = int(max_clusters), int(replicates)
+        self.seed = None if seed is None and not replicates else inference.as_seed(seed)
+        self.n_jobs, self.time_limit, self.progress = n_jobs, time_limit, progress
+        self.watch = Watch(time_limit)
+
+    def scan(self, setup: Setup, count: NodeData, baseline: NodeData) -> ScanResult:
+        """The result, with a warning if time ran out."""
+        result = self.result(setup, count, baseline)
+        if self.watch.overdue() and (not result.optimal or result.undecided):
+            lacks = [] if result.optimal else ["the clusters are the best so far, not proved"]
+            lacks += [f"{result.undecided} replicates are undecided"] if result.undecided else []
+            message = f"the time limit of {self.time_limit:g} s ran out: {'; '.join(lacks)}"
+            warnings.warn(message, RuntimeWarning, stacklevel=3)
+        return result
+
+    def result(self, setup: Setup, count: NodeData, baseline: NodeData) -> ScanResult:
+        inputs, problem = setup.pose(count, baseline, self.replicates > 0)
+        with showing(self.watch, self.progress, "searching", None):
+            outcomes = self._search(setup.plan, problem)
+            front = self._pareto(setup.plan, problem)
+        clusters = [_cluster(each, inputs, problem) for each in outcomes if each.finding]
+        clusters, undecided = self._test(clusters, setup.plan, problem)
+        first = outcomes[0].finding
+        shading = problem.model.shading(first.layer.steps if first else slice(None))
+        result = ScanResult(
+            clusters=tuple(clusters),
+            optimal=all(outcome.optimal for outcome in outcomes),
+            upper_bound=outcomes[0].upper_bound,
+            score=setup.score,
+            search=setup.search,
+            time=setup.time,
+            max_clusters=self.max_clusters,
+            replicates=self.replicates,
+            seed=self.seed,
+            time_limit=self.time_limit,
+            undecided=undecided,
+            pareto=tuple(_cluster(each, inputs, problem) for each in front),
+            graph_size=len(setup.space),
+            distance=setup.plan.distance,
+            notes=(*setup.space.properties.get("notes", ()), *inputs.notes),
+            _backdrop=Backdrop.of(setup.space, *shading),
+            _names=_names(setup.space, clusters),
+        )
+        if self.watch.interrupted:
+            raise Interrupted(result)
+        return result
+
+    def _search(self, plan: Plan, problem: Problem) -> list[Outcome]:
+        taken = np.zeros(len(problem.model.mass), bool)
+        outcomes: list[Outcome] = []
+        while len(outcomes) < self.max_clusters:
+            if outcomes and self.watch.overdue():
+                return [*outcomes, Outcome(None, outcomes[0].upper_bound)]
+            outcomes.append(self._best(Sweep(plan, problem, taken.copy())))
+            if outcomes[-1].finding is None:
+                break
+            taken[outcomes[-1].finding.nodes] = True
+        return outcomes
+
+    def _best(self, sweep: Sweep) -> Outcome:
+        """The first part sets a bar for the others, the same whatever the number of workers."""
+        parts, watch = sweep.plan.parts, self.watch
+        outcomes = parallel.run(sweep, [0], watch, 1)
+        if outcomes:
+            rest = replace(sweep, start=outcomes[0])
+            outcomes += parallel.run(rest, range(1, parts), watch, self.n_jobs)
+        unreached = Outcome(None, np.inf if len(outcomes) < parts else 0.0)
+        best = merge([*outcomes, unreached])
+        if not outcomes:
+            return best  # Ctrl-C came before anything was compiled
+        return (parallel.run(sweep.conclude, [best], watch, 1) or [best])[0]
+
+    def _pareto(self, plan: Plan, problem: Problem) -> list[Outcome]:
+        if plan.pareto is None or self.watch.overdue():
+            return []
+        fronts = parallel.run(plan.pareto, [problem], self.watch, 1)
+        return [Outcome(finding) for front in fronts for finding in front]
+
+    def _test(
+        self, clusters: list[Cluster], plan: Plan, problem: Problem
+    ) -> tuple[list[Cluster], int]:
+        if not clusters or not self.replicates:
+            return clusters, 0
+        assert self.seed is not None
+        job = inference.Replicates(plan, problem, self.seed, [each.score for each in clusters])
+        values, undecided = job.p_values(self.replicates, self.watch, self.n_jobs, self.progress)
+        return [
+            replace(each, p_value=p) for each, p in zip(clusters, values, strict=True)
+        ], undecided
+
+
+def _cluster(outcome: Outcome, inputs: Inputs, problem: Problem) -> Cluster:
+    finding, labels = outcome.finding, inputs.space.nodes
+    assert finding is not None
+    layer = finding.layer
+    fields = problem.model.report(layer.form, layer.steps, finding.nodes)
+    fields |= {"nodes": finding.nodes, **finding.details}
+    for name in {"nodes", "triggered", "bridged"} & fields.keys():
+        fields[name] = frozenset(map(labels.__getitem__, fields[name].tolist()))
+    if fields.get("center") is not None:
+        fields["center"] = labels[fields["center"]]
+    if inputs.timed:
+        fields |= {
+            "start": inputs.date(layer.steps.start),
+            "end": inputs.date(layer.steps.stop - 1),
+        }
+    return Cluster(
+        score=finding.score,
+        llr=finding.score + finding.price,
+        optimal=outcome.optimal,
+        upper_bound=outcome.upper_bound,
+        direction="high" if layer.form.sign > 0 else "low",
+        duration=layer.steps.stop - layer.steps.start,
+        **fields,
+    )
+
+
+def _names(space: Space, clusters: list[Cluster]) -> dict[Hashable, str]:
+    if not space.labelled:
+        return {}
+    attributes = space.source.nodes
+    nodes = (node for cluster in clusters for node in cluster.nodes if node in attributes)
+    return {node: str(attributes[node]["name"]) for node in nodes if "name" in attributes[node]}

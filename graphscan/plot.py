@@ -1,0 +1,180 @@
+"""Pictures of results. Matplotlib is imported when one is drawn."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import networkx as nx
+import numpy as np
+
+from graphscan.errors import InputError
+from graphscan.report import when
+from graphscan.solvers.arrays import Floats, Ints
+from graphscan.solvers.graph import Graph
+from graphscan.space import Space, as_positions
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from graphscan.result import Cluster, ScanResult
+
+OUTLINES = ("#1b7837", "#762a83", "#e08214", "#111111", "#00a0a0", "#c51b7d", "#8c510a")
+
+
+@dataclass(frozen=True)
+class Backdrop:
+    """What a result keeps of its graph in order to draw it."""
+
+    nodes: Sequence[Hashable]
+    graph: Graph
+    positions: Floats | None
+    lonlat: bool
+    shading: Floats
+    label: str
+
+    @classmethod
+    def of(cls, space: Space, shading: Floats, label: str) -> "Backdrop":
+        return cls(space.nodes, space.graph, space.positions_if_any, space.lonlat, shading, label)
+
+
+def axes(ax: "Axes | None", size: tuple[float, float] = (7.0, 4.2)) -> "Axes":
+    if ax is not None:
+        return ax
+    import matplotlib.pyplot as plt
+
+    return plt.subplots(figsize=size, layout="constrained")[1]
+
+
+def literal(text: Any) -> str:
+    """Text that Matplotlib will not read as mathematics."""
+    return str(text).replace("$", r"\$")
+
+
+def clusters(result: "ScanResult", graph: Any, ax: "Axes | None", pos: Any) -> "Axes":
+    backdrop = result._backdrop
+    if backdrop is None:
+        if graph is None:
+            raise InputError("a loaded result has no graph; pass it: result.plot(G)")
+        space = Space(graph)
+        backdrop = Backdrop.of(space, np.full(len(space), np.nan), "")
+    tails = np.repeat(np.arange(len(backdrop.nodes)), np.diff(backdrop.graph.start))
+    edges = np.c_[tails, backdrop.graph.heads][tails < backdrop.graph.heads]
+    xy = _positions(backdrop, edges, pos)
+    stretch = (
+        1 / max(np.cos(np.radians(xy[:, 1].mean())), 0.05) if backdrop.lonlat and not pos else 1.0
+    )
+    width, height = np.ptp(xy, axis=0) * (1, stretch) + 1e-300
+    tall = float(np.clip(8.0 * height / width, 2.5, 7.0))
+    ax = axes(ax, (9.5, tall + 1.0 + 0.25 * len(result.clusters)))
+    size = float(
+        np.clip(0.4 * 72 * np.sqrt(min(8.0, tall * width / height) * tall / len(xy)), 1.5, 14.0)
+    )
+    _draw_graph(ax, backdrop, xy, edges, size)
+    index = {node: i for i, node in enumerate(backdrop.nodes)}
+    for rank, cluster in enumerate(result.clusters, 1):
+        if strangers := cluster.nodes - index.keys():
+            raise InputError(f"the graph lacks node {next(iter(strangers))!r} of cluster {rank}")
+        _outline(
+            ax, rank, cluster, xy, np.array([index[n] for n in cluster.nodes], int), edges, size
+        )
+    if result.clusters:
+        ax.legend(
+            loc="upper left", bbox_to_anchor=(0, 0), frameon=False, markerscale=10 / (size + 5)
+        )
+    ax.set_title(literal(f"{result.score!r}, {result.search!r}"), fontsize=11)
+    ax.set_aspect(stretch, adjustable="datalim")
+    ax.set_axis_off()
+    return ax
+
+
+def _positions(backdrop: Backdrop, edges: Ints, pos: Mapping[Hashable, Any] | None) -> Floats:
+    if pos is not None:
+        return as_positions([pos.get(node) for node in backdrop.nodes], backdrop.nodes, False)[
+            :, :2
+        ]
+    if backdrop.positions is not None:
+        return backdrop.positions[:, :2]
+    size = len(backdrop.nodes)
+    if size > 20_000:
+        raise InputError(f"a layout of {size:,} nodes would take too long; pass pos=")
+    graph = nx.empty_graph(size)
+    graph.add_edges_from(edges.tolist())
+    layout = nx.spring_layout(graph, seed=0, iterations=int(np.clip(2e8 / size**2, 5, 100)))
+    return np.array([layout[node] for node in range(size)])
+
+
+def _color_scale(shading: Floats, label: str) -> Any:
+    """Neutral where the data is as expected, and not stretched by a few extreme nodes."""
+    from matplotlib.colors import TwoSlopeNorm
+
+    known = shading[np.isfinite(shading)]
+    if label == "relative risk":
+        return TwoSlopeNorm(1.0, 0.0, max(float(np.quantile(known, 0.98)), 2.0))
+    reach = float(np.quantile(np.abs(known), 0.98)) or 1.0
+    return TwoSlopeNorm(0.0, -reach, reach)
+
+
+def _draw_graph(ax: "Axes", backdrop: Backdrop, xy: Floats, edges: Ints, size: float) -> None:
+    from matplotlib.collections import LineCollection
+
+    ax.add_collection(LineCollection(list(xy[edges]), colors="0.75", linewidths=0.6, zorder=1))
+    known = np.isfinite(backdrop.shading)
+    style: dict[str, Any] = {"edgecolors": "0.35", "linewidths": min(size / 20, 0.5), "zorder": 4}
+    ax.scatter(xy[~known, 0], xy[~known, 1], s=(0.6 * size) ** 2, color="0.85", **style)
+    if known.any():
+        norm, shading = _color_scale(backdrop.shading, backdrop.label), backdrop.shading[known]
+        dots = ax.scatter(
+            xy[known, 0], xy[known, 1], s=size**2, c=shading, cmap="RdBu_r", norm=norm, **style
+        )
+        extend = "max" if shading.max() > norm.vmax else "neither"
+        ax.figure.colorbar(dots, ax=ax, label=backdrop.label, shrink=0.7, extend=extend)
+
+
+def _outline(
+    ax: "Axes", rank: int, cluster: "Cluster", xy: Floats, nodes: Ints, edges: Ints, size: float
+) -> None:
+    """A colored band around the cluster's nodes and edges, with its rank beside it."""
+    from matplotlib.collections import LineCollection
+    from matplotlib.colors import to_rgb
+
+    color = OUTLINES[(rank - 1) % len(OUTLINES)]
+    pale = tuple(0.75 + 0.25 * np.array(to_rgb(color)))
+    if cluster.shape is not None:
+        ax.plot(
+            *cluster.shape._outline().T, color=color, lw=2, zorder=5, label=_caption(rank, cluster)
+        )
+    else:
+        inside = list(xy[edges[np.isin(edges, nodes).all(axis=1)]])
+        for shade, inset, label in ((color, 0, _caption(rank, cluster)), (pale, 3, None)):
+            width, depth = size + 8 - inset, 2 + inset / 3
+            ax.add_collection(
+                LineCollection(inside, colors=[shade], lw=0.6 * width - 0.4 * inset, zorder=depth)
+            )
+            ax.scatter(
+                xy[nodes, 0], xy[nodes, 1], s=width**2, color=shade, lw=0, zorder=depth, label=label
+            )
+    if len(nodes):
+        box = {"boxstyle": "round,pad=0.2", "fc": color, "ec": "white"}
+        top, offset = xy[nodes[xy[nodes, 1].argmax()]], (0.5 * size + 4,) * 2
+        ax.annotate(
+            str(rank),
+            top,
+            offset,
+            textcoords="offset points",
+            color="white",
+            weight="bold",
+            bbox=box,
+            zorder=6,
+        )
+
+
+def _caption(rank: int, cluster: "Cluster") -> str:
+    size = len(cluster.nodes)
+    parts = [f"{size:,} node{'s' * (size != 1)}", f"score {cluster.score:.2f}"]
+    if cluster.start is not None:
+        parts.append(f"{when(cluster.start)} to {when(cluster.end)}")
+    if cluster.relative_risk is not None:
+        parts.append(f"relative risk {cluster.relative_risk:.2f}")
+    if cluster.p_value is not None:
+        parts.append(f"p = {cluster.p_value:.3g}")
+    return literal(f"{rank}: {', '.join(parts)}{'' if cluster.optimal else ', not proved'}")

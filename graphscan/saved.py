@@ -1,0 +1,61 @@
+"""The JSON form of results and monitors."""
+
+import dataclasses
+from collections.abc import Hashable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+from graphscan.choice import decode, encode
+from graphscan.errors import InputError
+
+VERSION = 1
+
+_SETS = ("nodes", "triggered", "bridged")
+
+
+def in_order(nodes: Iterable[Hashable]) -> list[Any]:
+    try:
+        return sorted(nodes)  # type: ignore[type-var]
+    except TypeError:
+        return sorted(nodes, key=repr)
+
+
+def record(instance: Any) -> dict[str, Any]:
+    """The public fields of a result or a cluster."""
+    fields = {}
+    for name in (each.name for each in dataclasses.fields(instance) if each.name[0] != "_"):
+        value = getattr(instance, name)
+        if name in ("clusters", "pareto"):
+            fields[name] = [record(cluster) for cluster in value]
+        else:
+            fields[name] = encode(in_order(value) if isinstance(value, frozenset) else value)
+    return fields
+
+
+def restore(fields: Mapping[str, Any]) -> dict[str, Any]:
+    values = {name: decode(value) for name, value in fields.items()}
+    return values | {
+        name: frozenset(values[name]) for name in _SETS if values.get(name) is not None
+    }
+
+
+def stamp(kind: str, fields: dict[str, Any]) -> dict[str, Any]:
+    return {"format": kind, "version": VERSION, **fields}
+
+
+@contextmanager
+def opened(kind: str, data: Any) -> Iterator[dict[str, Any]]:
+    """The fields of saved data. Anything amiss in the block is reported as damage."""
+    if not isinstance(data, Mapping) or data.get("format") != kind:
+        raise InputError(f"this is not a saved {kind}: its 'format' field does not say so")
+    if data.get("version") != VERSION:
+        raise InputError(
+            f"this {kind} has format version {data.get('version')!r}, "
+            f"and this graphscan reads up to {VERSION}; upgrade it"
+        )
+    try:
+        yield {name: value for name, value in data.items() if name not in ("format", "version")}
+    except InputError:
+        raise
+    except (KeyError, TypeError, ValueError, AttributeError, IndexError, OverflowError) as error:
+        raise InputError(f"this saved {kind} is damaged: {error!r}") from error

@@ -1,0 +1,126 @@
+"""`scan` and `Scanner`, the two ways in."""
+
+from typing import Any
+
+from graphscan.inputs import NodeData
+from graphscan.pipeline import Run, prepare
+from graphscan.result import ScanResult
+from graphscan.scores.base import Score
+from graphscan.scores.poisson import Poisson
+from graphscan.searches.base import Search
+from graphscan.searches.connected import Connected
+from graphscan.temporal.windows import Time
+
+
+def scan(
+    G: Any,
+    count: NodeData = "count",
+    baseline: NodeData = "baseline",
+    *,
+    score: Score = Poisson(),
+    search: Search = Connected(),
+    time: Time | None = None,
+    max_clusters: int = 1,
+    replicates: int = 0,
+    seed: Any = None,
+    n_jobs: int | None = None,
+    time_limit: float | None = None,
+    progress: bool | None = None,
+) -> ScanResult:
+    """Find the most anomalous clusters of nodes, and test whether they could be chance.
+
+    Parameters
+    ----------
+    G : networkx.Graph, SciPy sparse matrix, or libpysal Graph or W
+        Direction, self-loops and parallel edges are ignored. It is not modified.
+    count, baseline : str, mapping, pandas object or array
+        A node attribute's name, values keyed by node, or values in the graph's node order.
+        `baseline` may be one number. With `time`, a node's value is a series, oldest first.
+    score : Poisson, Kulldorff, Bernoulli, Sensor, ...
+        What "anomalous" means.
+    search : Connected, UpperLevelSet, Subsets, Circles, ...
+        Which sets may be a cluster.
+    time : Persistent or Emerging, optional
+        Which steps count.
+    max_clusters : int
+        Each further cluster is the best set that shares no node with those before it.
+    replicates : int
+        Data sets to draw under the null. The least p-value is ``1 / (replicates + 1)``.
+    seed : int or numpy.random.Generator, optional
+        The same seed gives the same result for every `n_jobs`.
+    n_jobs : int, optional
+        Workers, as in joblib; -1 uses every core. They are threads unless
+        ``joblib.parallel_config`` says otherwise.
+    time_limit : float, optional
+        Seconds for the whole call. When they run out, the best set so far comes back with
+        ``optimal=False``, an upper bound and a warning.
+    progress : bool, optional
+        Whether to show progress. By default long work does in a terminal or a notebook.
+
+    Returns
+    -------
+    ScanResult
+
+    Raises
+    ------
+    InputError
+        If the graph, the data or the combination of choices cannot be scanned.
+    Interrupted
+        On Ctrl-C. It is a ``KeyboardInterrupt`` whose ``result`` holds the best so far.
+
+    Examples
+    --------
+    Two hot nodes are worth joining through a cold one:
+
+    >>> import graphscan as gs, networkx as nx
+    >>> result = gs.scan(nx.path_graph(5), count=[9, 1, 8, 2, 0], baseline=2)
+    >>> sorted(result.best.nodes), round(result.best.score, 3), result.optimal
+    ([0, 1, 2], 7.775, True)
+    """
+    run = Run(max_clusters, replicates, seed, n_jobs, time_limit, progress)
+    return run.scan(prepare(G, score, search, time), count, baseline)
+
+
+class Scanner:
+    """A scan prepared for one graph, to run on new data each day or hour.
+
+    The edges and positions are read once. Node attributes are read at each scan.
+
+    Parameters
+    ----------
+    G, score, search, time
+        As in `scan`.
+
+    Examples
+    --------
+    >>> import graphscan as gs, networkx as nx
+    >>> scanner = gs.Scanner(nx.path_graph(4), score=gs.Sensor(0.9, 0.1))
+    >>> [sorted(scanner.scan(hour).best.nodes) for hour in ([1, 0, 0, 0], [1, 1, 0, 0])]
+    [[0], [0, 1]]
+    """
+
+    def __init__(
+        self,
+        G: Any,
+        *,
+        score: Score = Poisson(),
+        search: Search = Connected(),
+        time: Time | None = None,
+    ) -> None:
+        self._setup = prepare(G, score, search, time)
+
+    def scan(
+        self,
+        count: NodeData = "count",
+        baseline: NodeData = "baseline",
+        *,
+        max_clusters: int = 1,
+        replicates: int = 0,
+        seed: Any = None,
+        n_jobs: int | None = None,
+        time_limit: float | None = None,
+        progress: bool | None = None,
+    ) -> ScanResult:
+        """Scan new data. The arguments are those of `graphscan.scan`."""
+        run = Run(max_clusters, replicates, seed, n_jobs, time_limit, progress)
+        return run.scan(self._setup, count, baseline)

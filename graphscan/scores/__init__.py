@@ -1,0 +1,1 @@
+"""Scores: what "anomalous" means, and what chance looks like."""

@@ -1,0 +1,43 @@
+"""The plain sum of node weights."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from graphscan.inputs import Inputs
+from graphscan.scores.base import DirectedScore, Model
+from graphscan.solvers.arrays import Floats, Ints
+from graphscan.solvers.forms import LINEAR, Form
+
+
+class Additive(DirectedScore):
+    """The sum of real node weights, given as `count`. No baseline is read.
+
+    With ``Connected()`` this is the maximum-weight connected subgraph problem. Replicates permute
+    the weights.
+
+    Parameters
+    ----------
+    direction : {"high", "low", "both"}
+        "low" finds the most negative sum, and scores its absolute value.
+    """
+
+    def _model(self, inputs: Inputs) -> Model:
+        weight = inputs.recent(inputs.count)
+        ones, mean = np.ones_like(weight), np.full_like(weight, inputs.count.mean())
+        draw = partial(_draw, inputs.count.ravel(), weight.shape)
+        return _Sum(Form(LINEAR), weight, ones, draw, weight, mean, ones[0], inputs.count.size)
+
+
+class _Sum(Model):
+    def report(self, form: Form, steps: slice, nodes: Ints) -> dict[str, Any]:
+        return super().report(form, steps, nodes) | {"relative_risk": None}
+
+    def shading(self, steps: slice) -> tuple[Floats, str]:
+        return self.values[steps].sum(0), "weight"
+
+
+def _draw(pool: Floats, shape: tuple[int, int], rng: np.random.Generator, rows: int) -> Floats:
+    shuffled = rng.permuted(np.tile(pool, (rows, 1)), axis=1)
+    return shuffled[:, : shape[0] * shape[1]].reshape(rows, *shape)

@@ -1,0 +1,86 @@
+"""Scores for normally distributed values: a change of mean, and a change of variance."""
+
+from functools import partial
+
+import numpy as np
+
+from graphscan.inputs import Inputs, NodeData
+from graphscan.scores.base import DirectedScore, Model
+from graphscan.solvers.arrays import Floats
+from graphscan.solvers.forms import EXPONENTIAL, GAUSSIAN, Form
+
+
+class Gaussian(DirectedScore):
+    """Values against their means, when a cluster multiplies the mean: ``(C - B)² / 2B``.
+
+    C sums ``x μ / σ²`` and B sums ``μ² / σ²``. Means must be positive, so for values centered on
+    0, such as z-scores, add the same constant to values and means.
+
+    Parameters
+    ----------
+    std : str, number, mapping or array
+        The standard deviations, in any form that `baseline` takes.
+    direction : {"high", "low", "both"}
+
+    References
+    ----------
+    Neill (2012). Fast subset scan for spatial pattern detection.
+    """
+
+    std: NodeData = "std"
+
+    def _model(self, inputs: Inputs) -> Model:
+        means = inputs.baseline()
+        rule = (
+            "this score multiplies the mean, so it must be positive; shift values and means alike"
+        )
+        inputs.require((means > 0) | ((means == 0) & (inputs.count == 0)), means, "baseline", rule)
+        value, mean, std = map(inputs.recent, (inputs.count, means, _deviations(inputs, self.std)))
+        weights = (mean / std) ** 2
+        draw = partial(_draw_means, weights)
+        return Model(Form(GAUSSIAN), value * mean / std**2, weights, draw, value, mean, mean.sum(0))
+
+
+class GaussianVariance(DirectedScore):
+    """Values whose scatter around their means changes: ``(B log(B / C) + C - B) / 2``.
+
+    C sums ``(x - μ)² / σ²`` and B counts the values. A cluster's relative risk is its variance
+    over the expected one, and ``max_share`` goes by the number of nodes.
+
+    Parameters
+    ----------
+    std : str, number, mapping or array
+        The standard deviations, in any form that `baseline` takes.
+    direction : {"high", "low", "both"}
+
+    References
+    ----------
+    Neill (2012). Fast subset scan for spatial pattern detection.
+    """
+
+    std: NodeData = "std"
+
+    def _model(self, inputs: Inputs) -> Model:
+        means = inputs.baseline()
+        if self.direction != "high":
+            rule = "it equals its mean, which makes the low score infinite; use direction='high'"
+            inputs.require(inputs.count != means, inputs.count, "count", rule)
+        value, mean, std = map(inputs.recent, (inputs.count, means, _deviations(inputs, self.std)))
+        # Halving both sums halves the exponential score, which gives this one.
+        halves, squares = np.full_like(value, 0.5), 0.5 * ((value - mean) / std) ** 2
+        draw = partial(_draw_squares, value.shape)
+        return Model(Form(EXPONENTIAL), squares, halves, draw, value, mean, halves.sum(0))
+
+
+def _deviations(inputs: Inputs, std: NodeData) -> Floats:
+    values = inputs.beside(std, "std")
+    inputs.require(values > 0, values, "std", "it must be positive")
+    return values
+
+
+def _draw_means(weights: Floats, rng: np.random.Generator, rows: int) -> Floats:
+    return weights + np.sqrt(weights) * rng.standard_normal((rows, *weights.shape))
+
+
+def _draw_squares(shape: tuple[int, ...], rng: np.random.Generator, rows: int) -> Floats:
+    return 0.5 * rng.standard_normal((rows, *shape)) ** 2

@@ -1,0 +1,49 @@
+"""Kulldorff's Poisson score, which compares the inside of a set with its outside."""
+
+from functools import partial
+
+import numpy as np
+
+from graphscan.inputs import Inputs
+from graphscan.scores.base import DirectedScore, Model
+from graphscan.solvers.arrays import Floats
+from graphscan.solvers.forms import KULLDORFF, Form
+
+
+class Kulldorff(DirectedScore):
+    """Cases against a population on any scale, given the total number of cases.
+
+    The score is ``C log(C / E) + (N - C) log((N - C) / (N - E))``, where N is the total and E
+    the set's share of it by population.
+
+    Replicates deal out the total by population. A fractional total is dealt as the nearest whole
+    number of equal parts.
+
+    Parameters
+    ----------
+    direction : {"high", "low", "both"}
+
+    References
+    ----------
+    Kulldorff (1997). A spatial scan statistic.
+    """
+
+    def _model(self, inputs: Inputs) -> Model:
+        count, population = inputs.cases()
+        form = conditional_form(KULLDORFF, count, population)
+        cases, people = inputs.recent(count), inputs.recent(population)
+        draw = partial(_draw, form.total_count, people / (form.total_baseline or 1.0))
+        return Model(form, cases, people, draw, cases, form.rate * people, population.sum(1))
+
+
+def conditional_form(kind: int, count: Floats, baseline: Floats) -> Form:
+    cases, people = float(count.sum()), float(baseline.sum())
+    return Form(kind, 1.0, cases / (people or 1.0), cases, people)
+
+
+def _draw(total: float, shares: Floats, rng: np.random.Generator, rows: int) -> Floats:
+    parts = max(round(total), 1)
+    # The last cell takes the earlier steps, and with them any rounding error in the shares.
+    cells = np.append(shares.ravel() * (1 - 1e-14), 0.0)
+    dealt = rng.multinomial(parts, cells, rows)[:, :-1]
+    return (dealt.astype(float) * (total / parts)).reshape(rows, *shares.shape)

@@ -1,0 +1,79 @@
+"""Scores for a p-value on each node, which ask whether too many are small."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Any, ClassVar
+
+import numpy as np
+
+from graphscan.errors import check_number
+from graphscan.inputs import Inputs
+from graphscan.scores.base import Model, Score, View
+from graphscan.solvers.arrays import Floats, Ints
+from graphscan.solvers.forms import BINOMIAL, CRITICISM, Form
+
+
+class _PValueScore(Score):
+    alpha_max: float = 0.05
+
+    _kind: ClassVar[int]
+
+    def __post_init__(self) -> None:
+        check_number("alpha_max", self.alpha_max, 0, 1, ends="()")
+
+    def _model(self, inputs: Inputs) -> Model:
+        rule = "it must be a p-value above 0; write 0 as the least value that the test resolves"
+        inputs.require((inputs.count > 0) & (inputs.count <= 1), inputs.count, "count", rule)
+        p = inputs.recent(inputs.count)
+        ones, form = np.ones_like(p), Form(self._kind, rate=float(self.alpha_max))
+        return _Thresholds(form, p, ones, partial(_draw, p.shape), p, ones, ones[0])
+
+
+class BerkJones(_PValueScore):
+    """The Berk-Jones score of p-values, given as `count`: the most of ``B KL(C / B, α)``.
+
+    B counts the p-values and C those at or below α. Replicates draw uniform p-values.
+
+    Parameters
+    ----------
+    alpha_max : float
+        The largest α to try. Each distinct p-value up to it costs one search.
+    """
+
+    _kind = BINOMIAL
+
+
+class HigherCriticism(_PValueScore):
+    """Higher criticism of p-values, given as `count`: the most of ``(C - αB) / √(B α (1 - α))``.
+
+    B counts the p-values and C those at or below α. Replicates draw uniform p-values.
+
+    Parameters
+    ----------
+    alpha_max : float
+        The largest α to try. Each distinct p-value up to it costs one search.
+    """
+
+    _kind = CRITICISM
+
+
+class _Thresholds(Model):
+    def views(self, values: Floats) -> Iterator[View]:
+        # Between two p-values the score only falls as α rises, so the p-values are all to try.
+        for row, p in enumerate(values[:, None]):
+            for alpha in np.unique(p[p <= self.form.rate]).tolist():
+                small = (p <= alpha).astype(float)
+                yield View(small, self.form._replace(rate=alpha), slice(row, row + 1), -p)
+
+    def report(self, form: Form, steps: slice, nodes: Ints) -> dict[str, Any]:
+        p = self.values[steps, nodes]
+        count, expected = float((p <= form.rate).sum()), form.rate * p.size
+        risk = count / expected
+        return {"count": count, "expected": expected, "relative_risk": risk, "alpha": form.rate}
+
+    def shading(self, steps: slice) -> tuple[Floats, str]:
+        return -np.log10(self.values[steps].min(0)), "-log10 p"
+
+
+def _draw(shape: tuple[int, ...], rng: np.random.Generator, rows: int) -> Floats:
+    return 1.0 - rng.random((rows, *shape))

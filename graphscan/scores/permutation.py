@@ -1,0 +1,63 @@
+"""The space-time permutation score, which needs cases and nothing else."""
+
+from functools import partial
+
+import numpy as np
+
+from graphscan.errors import InputError
+from graphscan.inputs import Inputs
+from graphscan.scores.base import DirectedScore, Model, require_whole
+from graphscan.solvers.arrays import Floats, Ints
+from graphscan.solvers.forms import KULLDORFF, Form
+
+
+class Permutation(DirectedScore):
+    """Cases by step, against what independence of place and time predicts. No baseline is read.
+
+    A node's expected count at a step is its total times that step's share of all cases, and the
+    score is Kulldorff's. Replicates permute the dates of the cases, so they need whole numbers.
+    A rise that is the same everywhere cannot be seen.
+
+    Parameters
+    ----------
+    direction : {"high", "low", "both"}
+
+    References
+    ----------
+    Kulldorff, Heffernan, Hartman, Assunção and Mostashari (2005). A space-time permutation scan
+    statistic for disease outbreak detection.
+    """
+
+    _needs_time = True
+
+    def _model(self, inputs: Inputs) -> Model:
+        inputs.require(inputs.count >= 0, inputs.count, "count", "it cannot be negative")
+        cases, by_node = inputs.recent(inputs.count), inputs.count.sum(1)
+        by_step, total = cases.sum(1), float(by_node.sum())
+        expected = np.outer(by_step, by_node) / (total or 1.0)
+        draw = partial(_draw, by_node.astype(np.int64), by_step.astype(np.int64))
+        form = Form(KULLDORFF, 1.0, 1.0, total, total)
+        return Model(form, cases, expected, draw, cases, expected, by_node)
+
+    def _check_null(self, inputs: Inputs) -> None:
+        require_whole(inputs, inputs.count, "count")
+        if inputs.count.sum() >= 1e9:
+            raise InputError("Permutation replicates need under a billion cases")
+
+
+def _draw(by_node: Ints, by_step: Ints, rng: np.random.Generator, rows: int) -> Floats:
+    """Tables with the given margins: by shuffling cases, or where they are many, cell by cell."""
+    nodes, steps = len(by_node), len(by_step)
+    if by_node.sum() <= 4 * nodes * steps:
+        homes = np.tile(np.repeat(np.arange(nodes), by_node), (rows, 1))
+        cells = rng.permuted(homes, axis=1)[:, : by_step.sum()]
+        cells += nodes * (np.repeat(np.arange(steps), by_step) + steps * np.arange(rows)[:, None])
+        dealt = np.bincount(cells.ravel(), minlength=rows * steps * nodes)
+        return dealt.reshape(rows, steps, nodes).astype(float)
+    tables = np.empty((rows, steps, nodes))
+    for table in tables:
+        left = by_node.copy()
+        for step, cases in enumerate(by_step):
+            table[step] = dealt = rng.multivariate_hypergeometric(left, cases)
+            left -= dealt
+    return tables

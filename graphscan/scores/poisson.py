@@ -1,0 +1,34 @@
+"""The expectation-based Poisson score."""
+
+from functools import partial
+
+import numpy as np
+
+from graphscan.inputs import Inputs
+from graphscan.scores.base import DirectedScore, Model
+from graphscan.solvers.arrays import Floats
+from graphscan.solvers.forms import POISSON, Form
+
+
+class Poisson(DirectedScore):
+    """Counts against expected counts: ``C log(C / B) + B - C``.
+
+    Replicates draw independent Poisson counts around the baselines.
+
+    Parameters
+    ----------
+    direction : {"high", "low", "both"}
+
+    References
+    ----------
+    Neill, Moore, Sabhnani and Daniel (2005). Detection of emerging space-time clusters.
+    """
+
+    def _model(self, inputs: Inputs) -> Model:
+        count, expected = map(inputs.recent, inputs.cases())
+        draw = partial(_draw, expected)
+        return Model(Form(POISSON), count, expected, draw, count, expected, expected.sum(0))
+
+
+def _draw(expected: Floats, rng: np.random.Generator, rows: int) -> Floats:
+    return rng.poisson(expected, (rows, *expected.shape)).astype(float)

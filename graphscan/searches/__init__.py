@@ -1,0 +1,1 @@
+"""Searches: which sets of nodes may be a cluster."""

@@ -1,0 +1,122 @@
+"""What every search provides."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from graphscan.choice import Choice
+from graphscan.neighborhoods import Atlas, Neighborhood
+from graphscan.scores.base import Score
+from graphscan.searches.layers import Layer, Problem
+from graphscan.solvers.arrays import Flags, Floats, Ints
+from graphscan.solvers.forms import Form
+from graphscan.solvers.hoods import Hoods, invert, scan_prefixes
+from graphscan.solvers.tally import HOOD, Batch, Tally
+from graphscan.solvers.watch import Watch
+from graphscan.space import Space
+from graphscan.temporal.windows import Time
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A set of nodes by number, and the layer in which it scored."""
+
+    nodes: Ints
+    score: float
+    price: float  # the penalty that was subtracted from the score
+    layer: Layer
+    details: dict[str, Any] = field(default_factory=dict)  # further fields of the cluster
+
+
+class Task(NamedTuple):
+    """One part of a search, on one layer."""
+
+    part: int
+    layer: Layer
+    taken: Flags
+    tally: Tally
+    watch: Watch
+
+    @property
+    def batch(self) -> Batch:
+        return Batch(self.layer.counts, self.layer.baseline, self.taken, self.watch.stop)
+
+
+class Search(Choice, ABC):
+    """A family of sets of nodes."""
+
+    @abstractmethod
+    def _plan(self, space: Space) -> "Plan":
+        """Do the work that depends on the graph alone."""
+
+    def _check(self, score: Score, time: Time | None) -> None:
+        """Refuse a combination that has no meaning."""
+
+
+class Plan(ABC):
+    """A search prepared for one graph. It holds arrays only, so that it can go to a worker."""
+
+    parts = 1  # that can be searched side by side
+    rows = 64  # replicates to search at once
+    penalty = 0.0  # per node
+    distance: str | None = None  # how nearness is measured, for the summary
+    pareto: Callable[[Problem, Watch], list[Finding]] | None = None
+
+    @abstractmethod
+    def scan(self, task: Task) -> None:
+        """Enter the best sets in the tally, and a bound on whatever is left undecided."""
+
+    def form(self, layer: Layer) -> Form:
+        return layer.form._replace(penalty=self.penalty)
+
+    def ceiling(self, task: Task) -> float:
+        """A quick bound on every set in a layer: the best of all subsets."""
+        best_subset(task, np.arange(len(task.taken)))
+        return float(task.tally.score[0])
+
+    def finding(self, task: Task) -> Finding:
+        """The set that the tally holds."""
+        nodes = np.sort(task.tally.chosen[: task.tally.size[0]])
+        return Finding(nodes, float(task.tally.score[0]), self.penalty * len(nodes), task.layer)
+
+    def tidy(self, finding: Finding, taken: Flags, watch: Watch) -> Finding:
+        """The best set, or a smaller one with the same score."""
+        return finding
+
+
+class HoodPlan(Plan):
+    """A search within neighborhoods, the whole graph being one."""
+
+    def __init__(self, space: Space, within: Neighborhood | None) -> None:
+        self.graph, self.atlas = space.graph, Atlas(space, within)
+        self.parts = len(self.atlas.parts)
+        self.rows = int(np.clip(2**22 // self.atlas.members, 1, 64))
+        self.distance = within._distance(space) if within else None
+
+    def prefixes(self, task: Task, form: Form, take: bool = False) -> Floats:
+        """LTSS bounds, as rows by neighborhoods; or with `take`, tally the best subsets."""
+        hoods, holders = self.atlas.hoods(task.part), self.atlas.holders(task.part)
+        return scan_prefixes(hoods, holders, form, task.batch, task.layer.orders, task.tally, take)
+
+    def center(self, task: Task) -> int | None:
+        return None if self.atlas.whole else self.atlas.parts[task.part][task.tally.note[HOOD]]
+
+    def finding(self, task: Task) -> Finding:
+        finding = super().finding(task)
+        finding.details["center"] = self.center(task)
+        return finding
+
+
+def mass_limit(layer: Layer, max_share: float) -> float:
+    """The most mass that a cluster may hold, inclusive in spite of rounding."""
+    return float(max_share * layer.mass.sum() * (1 + 1e-12)) if max_share < 1 else np.inf
+
+
+def best_subset(task: Task, nodes: Ints) -> None:
+    """Tally the best subset of some nodes, without any penalty."""
+    hood, layer = Hoods(np.array([0, len(nodes)]), nodes, np.empty(0)), task.layer
+    holders = invert(hood, len(task.taken))
+    scan_prefixes(hood, holders, layer.form, task.batch, layer.orders, task.tally, True)

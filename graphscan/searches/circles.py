@@ -1,0 +1,57 @@
+"""Kulldorff's circles."""
+
+import numpy as np
+
+from graphscan.errors import check_number
+from graphscan.neighborhoods import Nearest, Neighborhood, check_within
+from graphscan.searches.base import Finding, HoodPlan, Search, Task, mass_limit
+from graphscan.solvers.circles import scan_circles
+from graphscan.solvers.tally import HOOD
+from graphscan.space import Space
+
+
+class Circles(Search):
+    """Each node with its nearest neighbors, up to every radius. Edges are not used.
+
+    Equally distant nodes enter a circle together.
+
+    Parameters
+    ----------
+    within : Nearest, Radius or Hops, optional
+        The largest circle. With `Hops`, circles grow along the edges.
+    max_share : float
+        The most of the total baseline that a circle may hold.
+
+    References
+    ----------
+    Kulldorff (1997). A spatial scan statistic.
+    """
+
+    within: Neighborhood | None = None
+    max_share: float = 0.5
+
+    def __post_init__(self) -> None:
+        check_within(self.within)
+        check_number("max_share", self.max_share, 0, 1, ends="(]")
+
+    def _plan(self, space: Space) -> "_Plan":
+        return _Plan(space, self)
+
+
+class _Plan(HoodPlan):
+    def __init__(self, space: Space, search: Circles) -> None:
+        super().__init__(space, search.within or Nearest(len(space)))
+        self.max_share, self.rows = search.max_share, 256
+
+    def scan(self, task: Task) -> None:
+        layer, hoods = task.layer, self.atlas.hoods(task.part)
+        limit, columns = mass_limit(layer, self.max_share), np.ascontiguousarray(layer.counts.T)
+        scan_circles(
+            hoods, layer.mass, limit, layer.form, columns, layer.baseline, task.taken, task.tally
+        )
+
+    def finding(self, task: Task) -> Finding:
+        finding, hoods = super().finding(task), self.atlas.hoods(task.part)
+        last = hoods.start[task.tally.note[HOOD]] + len(finding.nodes) - 1
+        finding.details["radius"] = float(hoods.distance[last])
+        return finding

@@ -1,0 +1,111 @@
+"""The fast multiscan."""
+
+from typing import Literal
+
+import numpy as np
+
+from graphscan.errors import check_choice, check_number, check_whole
+from graphscan.neighborhoods import Nearest
+from graphscan.searches.base import Finding, HoodPlan, Search, Task, best_subset
+from graphscan.searches.layers import Layer, Problem
+from graphscan.solvers.arrays import Floats
+from graphscan.solvers.hoods import Hoods
+from graphscan.solvers.multiscan import scan_sizes
+from graphscan.solvers.tally import EXTENT, HOOD, TIE, Tally
+from graphscan.solvers.watch import Watch
+from graphscan.space import Space
+
+
+class Multiscan(Search):
+    """The best subset of any center's k nearest nodes, for every k, less a price on their extent.
+
+    The result's `pareto` lists every set that no set of a smaller or equal extent matches.
+
+    Parameters
+    ----------
+    by : {"k", "radius"}
+        Whether the extent is k, or the distance to the k-th node.
+    penalty : float
+        The price of a unit of extent.
+    max_k : int, optional
+        The largest k. Time grows with its square.
+
+    References
+    ----------
+    Neill (2012). Fast subset scan for spatial pattern detection.
+    """
+
+    by: Literal["k", "radius"] = "k"
+    penalty: float = 0.0
+    max_k: int | None = None
+
+    def __post_init__(self) -> None:
+        check_choice("by", self.by, ("k", "radius"))
+        check_number("penalty", self.penalty)
+        if self.max_k is not None:
+            check_whole("max_k", self.max_k, 1)
+
+    def _plan(self, space: Space) -> "_Plan":
+        return _Plan(space, self)
+
+
+class _Plan(HoodPlan):
+    def __init__(self, space: Space, search: Multiscan) -> None:
+        self.k, self.search = min(search.max_k or len(space), len(space)), search
+        super().__init__(space, Nearest(self.k))
+        self.pareto = self._pareto
+
+    def _extents(self, hoods: Hoods) -> Floats:
+        if self.search.by == "radius":
+            return hoods.distance
+        return np.tile(np.arange(1.0, self.k + 1), len(hoods.start) - 1)
+
+    def _scan(self, task: Task, penalty: float, profile: Floats) -> None:
+        hoods, layer = self.atlas.hoods(task.part), task.layer
+        price, bounds = penalty * self._extents(hoods), self.prefixes(task, layer.form)
+        scan_sizes(
+            hoods, price, layer.form, task.batch, layer.priorities, bounds, task.tally, profile
+        )
+
+    def scan(self, task: Task) -> None:
+        self._scan(task, float(self.search.penalty), np.empty(0))
+
+    def finding(self, task: Task) -> Finding:
+        note, hoods = task.tally.note, self.atlas.hoods(task.part)
+        return self._subset(task, hoods, int(note[HOOD] * self.k + note[EXTENT] - 1))
+
+    def _subset(self, task: Task, hoods: Hoods, last: int) -> Finding:
+        """The best subset of the stretch of a neighborhood that ends at members[last]."""
+        first, k = last - last % self.k, last % self.k + 1
+        tally, layer = Tally.blank(1, k), task.layer
+        best_subset(task._replace(tally=tally), hoods.members[first : last + 1])
+        details = {
+            "center": int(hoods.members[first]),
+            "k": k,
+            "radius": float(hoods.distance[last]),
+        }
+        price = self.search.penalty * details[self.search.by]
+        nodes = np.sort(tally.chosen[: tally.size[0]])
+        return Finding(nodes, float(tally.score[0] - price), price, layer, details)
+
+    def _pareto(self, problem: Problem, watch: Watch) -> list[Finding]:
+        front: list[Finding] = []
+        for part in range(self.parts):
+            for layer in problem.layers(problem.observed):
+                if not watch.stop[0]:
+                    front = self._extend(front, part, layer, watch)
+        return [] if watch.stop[0] else front
+
+    def _extend(self, front: list[Finding], part: int, layer: Layer, watch: Watch) -> list[Finding]:
+        hoods = self.atlas.hoods(part)
+        task = Task(part, layer, np.zeros(len(layer.baseline), bool), Tally.blank(1), watch)
+        profile = np.zeros(len(hoods.members))
+        self._scan(task, 0.0, profile)
+        extents = np.r_[[old.details[self.search.by] for old in front], self._extents(hoods)]
+        scores = np.r_[[old.score + old.price for old in front], profile]
+        order = np.lexsort((-scores, extents))
+        record = np.maximum.accumulate(np.r_[0.0, scores[order][:-1]])
+        return [
+            front[at] if at < len(front) else self._subset(task, hoods, at - len(front))
+            for at in order[scores[order] > record * (1 + TIE)].tolist()
+        ]

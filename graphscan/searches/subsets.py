@@ -1,0 +1,55 @@
+"""The fast subset scan."""
+
+import numpy as np
+
+from graphscan.errors import check_number
+from graphscan.neighborhoods import Neighborhood, check_within
+from graphscan.searches.base import Finding, Search, Task
+from graphscan.searches.walking import WalkPlan, leave_open
+from graphscan.solvers.arrays import Flags
+from graphscan.solvers.forms import CRITICISM
+from graphscan.solvers.walk import Rules
+from graphscan.solvers.watch import Watch
+from graphscan.space import Space
+
+
+class Subsets(Search):
+    """Any set of nodes, connected or not, by the linear-time subset scan (LTSS).
+
+    Parameters
+    ----------
+    within : Nearest, Radius or Hops, optional
+        Keep each set inside one neighborhood: the fast localized scan.
+    penalty : float
+        A price per node, subtracted from the score.
+
+    References
+    ----------
+    Neill (2012). Fast subset scan for spatial pattern detection.
+    """
+
+    within: Neighborhood | None = None
+    penalty: float = 0.0
+
+    def __post_init__(self) -> None:
+        check_within(self.within)
+        check_number("penalty", self.penalty)
+
+    def _plan(self, space: Space) -> "_Plan":
+        return _Plan(space, self.within, self.penalty, Rules(False, False, np.inf))
+
+
+class _Plan(WalkPlan):
+    def scan(self, task: Task) -> None:
+        form = self.form(task.layer)
+        # Higher criticism weighs all nodes alike, so its best set of each size is a prefix.
+        exact = self.penalty == 0 or form.kind == CRITICISM
+        if exact or len(task.tally.chosen):
+            self.prefixes(task, form, take=True)
+        if not exact:
+            bounds = self.bounds(task, form)
+            self.walk(task, form, bounds, self.rules)
+            leave_open(task, bounds)
+
+    def tidy(self, finding: Finding, taken: Flags, watch: Watch) -> Finding:
+        return finding  # without connectivity no node is a bridge, and idle ones are never taken

@@ -1,0 +1,83 @@
+"""Running a plan over all the layers of some data."""
+
+import time
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from graphscan.searches.base import Finding, Plan, Task
+from graphscan.searches.layers import Problem
+from graphscan.solvers.arrays import Flags
+from graphscan.solvers.tally import TIE, UPDATES, Tally
+from graphscan.solvers.watch import Watch
+
+_GRACE = 0.3  # seconds past the deadline in which the quick first passes still run
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The best set found, and a bound on the sets that were left undecided."""
+
+    finding: Finding | None = None
+    left: float = 0.0
+
+    @property
+    def score(self) -> float:
+        return self.finding.score if self.finding else 0.0
+
+    @property
+    def upper_bound(self) -> float:
+        return self.score if self.optimal else self.left
+
+    @property
+    def optimal(self) -> bool:
+        return self.left <= self.score * (1 + 100 * TIE)
+
+
+def merge(outcomes: Iterable[Outcome]) -> Outcome:
+    """The best of several: of those that tie, the first with the fewest nodes."""
+    outcomes = list(outcomes)
+    top = max(outcome.score for outcome in outcomes) * (1 - TIE)
+    tied = [each.finding for each in outcomes if each.finding and each.score >= top]
+    best = min(tied, key=lambda finding: len(finding.nodes), default=None)
+    return Outcome(best, max(outcome.left for outcome in outcomes))
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """The search of the observed data, one part at a time."""
+
+    plan: Plan
+    problem: Problem
+    taken: Flags
+    start: Outcome = Outcome()  # what other parts have found
+
+    def __call__(self, part: int, watch: Watch) -> Outcome:
+        tally, finding = Tally.blank(1, len(self.taken)), None
+        if self.start.finding:
+            tally.score[0], tally.size[0] = self.start.score, len(self.start.finding.nodes)
+        for number, layer in enumerate(self.problem.layers(self.problem.observed)):
+            if watch.overdue(_GRACE) and (part, number) != (0, 0):
+                return Outcome(finding, np.inf)
+            task, seen = Task(part, layer, self.taken, tally, watch), tally.note[UPDATES]
+            self.plan.scan(task)
+            if tally.note[UPDATES] > seen:
+                finding = self.plan.finding(task)
+        return Outcome(finding, float(tally.bound[0]))
+
+    def conclude(self, outcome: Outcome, watch: Watch) -> Outcome:
+        """Tidy the best set, and bound what was never reached by the best of all subsets."""
+        finding, left = outcome.finding, outcome.left
+        if left == np.inf:
+            left = self._subset_bound(watch)
+        return Outcome(finding and self.plan.tidy(finding, self.taken, watch), left)
+
+    def _subset_bound(self, watch: Watch) -> float:
+        bound, started = 0.0, time.monotonic()
+        for layer in self.problem.layers(self.problem.observed):
+            if time.monotonic() > started + _GRACE:
+                return np.inf
+            task = Task(0, layer, self.taken, Tally.blank(1), watch)
+            bound = max(bound, self.plan.ceiling(task))
+        return bound

@@ -1,0 +1,70 @@
+"""The upper level set scan."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from graphscan.errors import check_number
+from graphscan.neighborhoods import Neighborhood, check_within
+from graphscan.searches.base import Finding, HoodPlan, Search, Task, mass_limit
+from graphscan.solvers.arrays import Flags, Floats
+from graphscan.solvers.finish import drop_idle
+from graphscan.solvers.levels import Levels, scan_levels
+from graphscan.solvers.watch import Watch
+from graphscan.space import Space
+
+
+class UpperLevelSet(Search):
+    """The connected components of the nodes whose rate is at or above some level.
+
+    This is ULS, the usual fast heuristic for the best connected set. Nodes with equal rates enter
+    together. A node without data is in every level, and is reported only where it bridges.
+
+    Parameters
+    ----------
+    within : Nearest, Radius or Hops, optional
+        Take the level sets of each neighborhood instead of the whole graph.
+    max_share : float
+        The most of the total baseline that a cluster may hold.
+
+    References
+    ----------
+    Patil and Taillie (2004). Upper level set scan statistic for detecting arbitrarily shaped
+    hotspots.
+    """
+
+    within: Neighborhood | None = None
+    max_share: float = 1.0
+
+    def __post_init__(self) -> None:
+        check_within(self.within)
+        check_number("max_share", self.max_share, 0, 1, ends="(]")
+
+    def _plan(self, space: Space) -> "_Plan":
+        return _Plan(space, self)
+
+
+def tally_levels(
+    plan: HoodPlan, task: Task, bounds: Floats, max_share: float = 1.0, require_center: bool = False
+) -> None:
+    layer, atlas = task.layer, plan.atlas
+    if layer.levels is None:
+        priorities, orders = layer.priorities, layer.orders
+    else:
+        priorities, orders = layer.levels, np.argsort(-layer.levels)
+    levels = Levels(priorities, orders, layer.mass, mass_limit(layer, max_share), require_center)
+    hoods, holders, form = atlas.hoods(task.part), atlas.holders(task.part), plan.form(layer)
+    scan_levels(plan.graph, hoods, holders, levels, form, task.batch, bounds, task.tally)
+
+
+class _Plan(HoodPlan):
+    def __init__(self, space: Space, search: UpperLevelSet) -> None:
+        super().__init__(space, search.within)
+        self.max_share = search.max_share
+
+    def scan(self, task: Task) -> None:
+        tally_levels(self, task, self.prefixes(task, task.layer.form), self.max_share)
+
+    def tidy(self, finding: Finding, taken: Flags, watch: Watch) -> Finding:
+        idle = finding.layer.baseline[finding.nodes] == 0
+        return replace(finding, nodes=drop_idle(self.graph, finding.nodes, idle, watch.stop))

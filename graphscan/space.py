@@ -1,0 +1,164 @@
+"""A user's graph, converted once to arrays."""
+
+from collections.abc import Hashable, Sequence
+from functools import cached_property
+from itertools import chain
+from typing import Any
+
+import networkx as nx
+import numpy as np
+from scipy import sparse
+
+from graphscan.errors import InputError, check_choice
+from graphscan.solvers.arrays import Floats, Ints
+from graphscan.solvers.graph import Graph
+
+EARTH_RADIUS = 6371.0088  # km, the mean radius
+
+
+class Space:
+    """Nodes numbered in the graph's order, their simple undirected edges, and their positions."""
+
+    def __init__(self, graph: Any) -> None:
+        self.source = graph if sparse.issparse(graph) else as_networkx(graph)
+        self.labelled = isinstance(self.source, nx.Graph)
+        if not self.labelled and (graph.ndim != 2 or graph.shape[0] != graph.shape[1]):
+            raise InputError(f"an adjacency matrix must be square, not of shape {graph.shape}")
+        self.nodes: Sequence[Hashable] = (
+            list(self.source) if self.labelled else range(graph.shape[0])
+        )
+        if not self.nodes:
+            raise InputError("the graph has no nodes")
+        self.properties = self.source.graph if self.labelled else {}
+        coordinates = self.properties.get("coordinates")
+        check_choice('G.graph["coordinates"]', coordinates, ("lonlat", "planar", None))
+        self.lonlat = coordinates == "lonlat"
+        self.graph = _simple(len(self.nodes), *self._arcs())
+
+    def __len__(self) -> int:
+        return len(self.nodes)
+
+    @cached_property
+    def index(self) -> dict[Hashable, int]:
+        return dict(zip(self.nodes, range(len(self)), strict=True))
+
+    def _arcs(self) -> tuple[Ints, Ints]:
+        if not self.labelled:
+            tails, heads = self.source.nonzero()
+            return tails, heads
+        number = self.index.__getitem__
+        rows = [row for _, row in self.source.adjacency()]
+        nodes = np.array([number(node) for node, _ in self.source.adjacency()])
+        tails = np.repeat(nodes, list(map(len, rows)))
+        return tails, np.fromiter(map(number, chain.from_iterable(rows)), np.int64, len(tails))
+
+    def attribute(self, name: Hashable) -> list[Any]:
+        """A node attribute's current values, with None where it is absent."""
+        if not self.labelled:
+            return [None] * len(self)
+        values = dict(self.source.nodes(data=name))
+        return list(map(values.get, self.nodes))
+
+    def lengths(self, weight: Hashable) -> Floats:
+        """An edge attribute for each arc. Of parallel edges, the shortest counts."""
+        if self.labelled:
+            edges = self.source.edges(data=weight)
+        else:
+            edges = zip(*sparse.find(self.source), strict=True)
+        shortest: dict[tuple[int, int], float] = {}
+        for u, v, length in edges:
+            if u == v:
+                continue
+            if not isinstance(length, int | float | np.number) or not 0 <= length < np.inf:
+                raise InputError(
+                    f"edge ({u!r}, {v!r}) has {weight!r} = {length!r}; "
+                    "path lengths need a number of 0 or more on every edge"
+                )
+            i, j = self.index[u], self.index[v]
+            shortest[i, j] = shortest[j, i] = min(float(length), shortest.get((i, j), np.inf))
+        tails = np.repeat(np.arange(len(self)), np.diff(self.graph.start)).tolist()
+        return np.array(
+            [shortest[arc] for arc in zip(tails, self.graph.heads.tolist(), strict=True)]
+        )
+
+    @cached_property
+    def positions(self) -> Floats:
+        values = self.attribute("pos")
+        for node, value in zip(self.nodes, values, strict=True):
+            if value is None:
+                raise InputError(
+                    f"node {node!r} has no 'pos'; give every node pos=(x, y), or use within=Hops(r)"
+                )
+        return as_positions(values, self.nodes, self.lonlat)
+
+    @cached_property
+    def positions_if_any(self) -> Floats | None:
+        try:
+            return self.positions if self.labelled else None
+        except InputError:
+            return None
+
+
+def as_networkx(graph: Any) -> nx.Graph:
+    """A NetworkX graph as it is, or one made from libpysal's Graph or W."""
+    if isinstance(graph, nx.Graph):
+        return graph
+    if type(graph).__module__.startswith("libpysal") and hasattr(graph, "neighbors"):
+        neighbors = graph.neighbors
+        order = graph.id_order if hasattr(graph, "id_order") else graph.unique_ids.tolist()
+        return nx.from_dict_of_lists({node: list(neighbors[node]) for node in order})
+    raise InputError(
+        f"expected a NetworkX graph or a SciPy sparse matrix, not {type(graph).__name__}; "
+        "convert a dense matrix with scipy.sparse.csr_array"
+    )
+
+
+def _simple(size: int, tails: Ints, heads: Ints) -> Graph:
+    proper = tails != heads
+    tails, heads = tails[proper], heads[proper]
+    matrix = sparse.csr_array((np.ones(len(tails), bool), (tails, heads)), shape=(size, size))
+    matrix = matrix + matrix.T
+    matrix.sort_indices()
+    return Graph(matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64))
+
+
+def as_positions(values: Any, nodes: Sequence[Hashable], lonlat: bool) -> Floats:
+    """Checked coordinates, one row a node."""
+    try:
+        xy = np.array(values, dtype=float)
+    except (TypeError, ValueError):
+        xy = np.empty(0)
+    if xy.ndim != 2 or xy.shape[1] not in ((2,) if lonlat else (2, 3)):
+        odd = next((i for i, value in enumerate(values) if not _is_pair(value)), 0)
+        raise InputError(f"the position of node {nodes[odd]!r} is {values[odd]!r}, not (x, y)")
+    bad, rule = ~np.isfinite(xy).all(axis=1), "coordinates must be finite"
+    if lonlat and not bad.any():
+        bad = (np.abs(xy[:, 0]) > 360) | (np.abs(xy[:, 1]) > 90)
+        rule = "that is no (longitude, latitude); are the two swapped, or are they planar?"
+    if bad.any():
+        odd = int(bad.argmax())
+        raise InputError(f"node {nodes[odd]!r} is at {tuple(xy[odd].tolist())}: {rule}")
+    return xy
+
+
+def _is_pair(value: Any) -> bool:
+    try:
+        return np.array(value, dtype=float).shape == (2,)
+    except (TypeError, ValueError):
+        return False
+
+
+def embed(xy: Floats, lonlat: bool) -> Floats:
+    """Points whose straight-line distances rank like the true ones."""
+    if not lonlat:
+        return xy
+    lon, lat = np.radians(xy).T
+    return EARTH_RADIUS * np.c_[np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)]
+
+
+def chord(kilometers: float) -> float:
+    return float(2 * EARTH_RADIUS * np.sin(min(kilometers / (2 * EARTH_RADIUS), np.pi / 2)))
+
+
+def great_circle(chords: Floats) -> Floats:
+    return 2 * EARTH_RADIUS * np.arcsin(np.minimum(chords / (2 * EARTH_RADIUS), 1.0))

@@ -1,0 +1,1 @@
+"""Time: which steps count, and what was to be expected of them."""
