@@ -1,0 +1,174 @@
+"""Slow, obvious twins of the scores and searches. They share no code with graphscan."""
+
+import math
+from itertools import combinations
+
+import networkx as nx
+import numpy as np
+
+import graphscan as gs
+
+
+def xlog(x, y):
+    """x log(x / y), with 0 log 0 = 0."""
+    return x * math.log(x / y) if x > 1e-12 else 0.0
+
+
+def binomial(cases, people):
+    return xlog(cases, people) + xlog(people - cases, people)
+
+
+class Case:
+    """A score on data of shape (nodes, steps), evaluated straight from its formula."""
+
+    def __init__(self, score, count, baseline):
+        self.score = score
+        self.x = np.array(count, float).reshape(len(count), -1)
+        self.mu = np.array(baseline, float).reshape(len(count), -1)
+        self.name = type(score).__name__
+        direction = getattr(score, "direction", "high")
+        self.signs = {"high": [1], "low": [-1], "both": [1, -1]}[direction]
+        if self.name == "Permutation":
+            self.mu = np.outer(self.x.sum(1), self.x.sum(0)) / max(self.x.sum(), 1)
+        self.c, self.b = self.terms()
+
+    def terms(self):
+        x, mu, ones = self.x, self.mu, np.ones_like(self.x)
+        if self.name == "Gaussian":
+            return x * mu / self.score.std**2, mu**2 / self.score.std**2
+        if self.name == "GaussianVariance":
+            return (x - mu) ** 2 / self.score.std**2, ones
+        if self.name == "Exponential":
+            return x / mu, ones
+        if self.name == "Sensor":
+            tpr, fpr = self.score.tpr, self.score.fpr
+            weight = np.where(x == 1, math.log(tpr / fpr), math.log((1 - tpr) / (1 - fpr)))
+            return np.where(np.isnan(x), 0, weight), 1.0 * ~np.isnan(x)
+        if self.name == "Additive":
+            return x, ones
+        if self.name in ("BerkJones", "HigherCriticism"):
+            return -x, ones
+        return x, mu
+
+    @property
+    def mass(self):
+        by_baseline = (
+            "Poisson",
+            "Kulldorff",
+            "Bernoulli",
+            "Gaussian",
+            "Exponential",
+            "Permutation",
+        )
+        return self.mu.sum(1) if self.name in by_baseline else np.ones(len(self.x))
+
+    def priority(self, sign, steps):
+        c, b = self.c[:, steps].sum(1), self.b[:, steps].sum(1)
+        return [round(sign * ci / bi, 10) if bi else math.inf for ci, bi in zip(c, b, strict=True)]
+
+    def llr(self, nodes, sign, steps=slice(None)):
+        nodes = list(nodes)
+        if self.name in ("BerkJones", "HigherCriticism"):
+            return self.nonparametric(self.x[nodes, steps])
+        c, b = self.c[nodes, steps].sum(), self.b[nodes, steps].sum()
+        if self.name in ("Sensor", "Additive"):
+            return sign * c
+        all_c, all_b = self.c.sum(), self.b.sum()
+        conditional = self.name in ("Kulldorff", "Bernoulli", "Permutation")
+        if b == 0 or sign * (c - b * (all_c / all_b if conditional else 1)) <= 1e-11:
+            return 0.0
+        if self.name == "Poisson":
+            return xlog(c, b) + b - c
+        if self.name == "Gaussian":
+            return (c - b) ** 2 / (2 * b)
+        if self.name == "Bernoulli":
+            return binomial(c, b) + binomial(all_c - c, all_b - b) - binomial(all_c, all_b)
+        if conditional:
+            return xlog(c, b) + xlog(all_c - c, all_b - b) - xlog(all_c, all_b)
+        return (xlog(b, c) + c - b) * (0.5 if self.name == "GaussianVariance" else 1)
+
+    def nonparametric(self, p):
+        best, size = 0.0, p.size
+        for alpha in {*self.x[self.x <= self.score.alpha_max], self.score.alpha_max}:
+            small = (p <= alpha).sum()
+            if small > alpha * size + 1e-11 and self.name == "BerkJones":
+                best = max(
+                    best, xlog(small, alpha * size) + xlog(size - small, size - alpha * size)
+                )
+            elif small > alpha * size + 1e-11:
+                best = max(best, (small - alpha * size) / math.sqrt(size * alpha * (1 - alpha)))
+        return best
+
+
+def subsets(nodes):
+    nodes = list(nodes)
+    return [frozenset(s) for size in range(1, len(nodes) + 1) for s in combinations(nodes, size)]
+
+
+def is_connected(G, nodes):
+    seen, stack = set(), [next(iter(nodes))]
+    while stack:
+        seen.add(node := stack.pop())
+        stack.extend(other for other in G[node] if other in nodes and other not in seen)
+    return len(seen) == len(nodes)
+
+
+def around(G, within, center):
+    """The distance to each node of a neighborhood, nearest first."""
+    if isinstance(within, gs.Hops):
+        return nx.single_source_dijkstra_path_length(G, center, within.r, within.weight or "_")
+    far = {v: round(math.dist(G.nodes[center]["pos"], G.nodes[v]["pos"]), 11) for v in G}
+    order = sorted(G, key=lambda v: (v != center, far[v]))
+    if isinstance(within, gs.Radius):
+        return {v: far[v] for v in order if far[v] <= within.r}
+    return {v: far[v] for v in order[: within.k if within else None]}
+
+
+def hoods(G, within):
+    return [(None, list(G))] if within is None else [(v, list(around(G, within, v))) for v in G]
+
+
+def family(G, search, priority):
+    """Yield each set that a search may return, and its price."""
+    if isinstance(search, gs.Circles):
+        for center in G:
+            far = around(G, search.within, center)
+            yield from ((frozenset(v for v in far if far[v] <= r), 0) for r in set(far.values()))
+    elif isinstance(search, gs.Multiscan):
+        for center in G:
+            far = around(G, gs.Nearest(search.max_k or len(G)), center)
+            for k, last in enumerate(far, 1):
+                price = search.penalty * (k if search.by == "k" else far[last])
+                yield from ((nodes, price) for nodes in subsets(list(far)[:k]))
+    elif isinstance(search, gs.UpperLevelSet):
+        for _, hood in hoods(G, search.within):
+            for level in {priority[v] for v in hood}:
+                above = G.subgraph(v for v in hood if priority[v] >= level)
+                yield from ((frozenset(part), 0) for part in nx.connected_components(above))
+    else:
+        for center, hood in hoods(G, search.within):
+            for nodes in subsets(hood):
+                if isinstance(search, gs.Subsets) or (
+                    is_connected(G, nodes) and (center in nodes or not search.require_center)
+                ):
+                    yield nodes, search.penalty * len(nodes)
+
+
+def windows(time, steps):
+    if time is None:
+        return [slice(None)]
+    ends = [steps] if getattr(time, "prospective", True) else range(1, steps + 1)
+    return [slice(e - d, e) for e in ends for d in range(1, min(time.max_duration, e) + 1)]
+
+
+def scores(G, case, search, time=None, sets=family):
+    """The best score of every set of the family."""
+    best, limit = {}, getattr(search, "max_share", 1) * case.mass.sum() + 1e-9
+    fixed = None if isinstance(search, gs.UpperLevelSet) else set(sets(G, search, None))
+    for steps in windows(time, case.x.shape[1]):
+        for sign in case.signs:
+            for nodes, price in fixed or set(sets(G, search, case.priority(sign, steps))):
+                if case.mass[list(nodes)].sum() <= limit:
+                    score = case.llr(nodes, sign, steps) - price
+                    best[nodes] = max(best.get(nodes, -math.inf), score)
+    return best

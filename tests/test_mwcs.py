@@ -1,0 +1,173 @@
+"""Each tier of the linear solver, and each reduction, against brute force."""
+
+import naive
+import networkx as nx
+import numpy as np
+import pytest
+from cases import grid, noise
+
+import graphscan as gs
+from graphscan.searches import connected
+from graphscan.solvers.graph import twins
+from graphscan.solvers.mwcs import ascent, branch, core, prove, reductions
+from graphscan.solvers.mwcs.relaxation import Relaxation
+from graphscan.space import Space
+
+GO = np.zeros(1, bool)
+
+
+def instances(count, size=10):
+    rng = np.random.default_rng(size)
+    for seed in range(count):
+        G = nx.gnp_random_graph(size, rng.choice([0.15, 0.25, 0.4]), seed=seed)
+        weight = np.where(rng.random(size) < 0.35, 3, -2) * rng.exponential(1, size)
+        yield G, np.round(weight) if seed % 2 else weight
+
+
+def posed(G, weight):
+    return core.new_core(Space(G).graph, weight), core.new_quest(weight, 0.0, 0.0, np.inf, GO)
+
+
+def as_graph(problem):
+    start, heads = problem.graph
+    return nx.from_dict_of_lists(
+        {v: heads[start[v] : start[v + 1]].tolist() for v in range(len(start) - 1)}
+    )
+
+
+def weighed(G, weight):
+    return {s: weight[list(s)].sum() for s in naive.subsets(G) if naive.is_connected(G, s)}
+
+
+def optimum(G, weight):
+    return max([0, *weighed(G, weight).values()])
+
+
+def check_chosen(G, weight, quest):
+    nodes = set(np.flatnonzero(quest.chosen).tolist())
+    assert not nodes or naive.is_connected(G, nodes)
+    assert weight[quest.chosen].sum() == pytest.approx(quest.state[core.BEST])
+
+
+@pytest.mark.parametrize("rule", ["MERGE", "SHORTCUT", "PEEL", "DOMINATE", "BYPASS"])
+def test_a_reduction_keeps_the_optimum(rule):
+    number, shrunk = getattr(reductions, rule), 0
+    for G, weight in instances(250, 9):
+        problem, quest = posed(G, weight)
+        reduced = reductions.reduce(problem, quest, number, number)
+        left = weighed(as_graph(reduced), reduced.weight)
+        assert max([quest.state[core.BEST], *left.values()]) == pytest.approx(optimum(G, weight))
+        check_chosen(G, weight, quest)
+        for nodes, total in left.items():
+            members = (
+                np.flatnonzero(np.isin(reduced.owner, list(nodes))).tolist() if total > 3 else []
+            )
+            assert not members or naive.is_connected(G, set(members))
+        shrunk += len(reduced.graph.heads) < len(problem.graph.heads)
+    assert shrunk > 50
+
+
+def test_a_detour_pays_for_the_neighbor_it_starts_from():
+    """Node 0 joins 1 and 2. Their detours meet only at node 3, which costs more than it does."""
+    G = nx.Graph([(0, 1), (0, 2), (0, 3), (3, 1), (3, 2)])
+    weight = np.array([-1.0, 5, 5, -4])
+    problem, quest = posed(G, weight)
+    reduced = reductions.reduce(problem, quest, reductions.BYPASS, reductions.BYPASS)
+    assert optimum(as_graph(reduced), reduced.weight) == 9
+
+
+def test_dual_ascent_bounds_and_eliminates_soundly():
+    dropped = 0
+    for G, weight in instances(120):
+        sets, (problem, quest) = weighed(G, weight), posed(G, weight)
+        for sink in np.flatnonzero(weight > 0)[:2].tolist():
+            duals = ascent.ascend(problem, quest, sink)
+            with_sink, without = ascent.bounds_of(problem, duals)
+            assert all(
+                w <= (with_sink if sink in s else max(without, 0)) + 1e-9 for s, w in sets.items()
+            )
+            edit, bar = core.new_edit(problem), max(sets.values()) - 1e-6
+            dropped += ascent.eliminate(problem, duals, twins(problem.graph), with_sink - bar, edit)
+            reduced = core.apply(problem, edit)
+            assert optimum(as_graph(reduced), reduced.weight) > bar
+    assert dropped > 500
+
+
+def test_branching_finds_the_optimum():
+    for G, weight in instances(100, 11):
+        problem, quest = posed(G, weight)
+        assert branch.explore(problem, quest, np.inf) == -np.inf
+        assert core.bound_of(quest, -np.inf) == pytest.approx(optimum(G, weight))
+        check_chosen(G, weight, quest)
+
+
+def test_the_linear_program_bounds_and_is_nearly_always_tight():
+    gaps = []
+    for G, weight in instances(60):
+        root = int(weight.argmax())
+        if weight[root] > 0:
+            program = Relaxation(posed(G, weight)[0], root)
+            bound = program.solve(GO)[0]
+            while program.add_cuts(GO):
+                bound = program.solve(GO)[0]
+            gaps.append(bound - max(w for s, w in weighed(G, weight).items() if root in s))
+    assert min(gaps) > -1e-9
+    assert np.mean(np.array(gaps) < 1e-6) > 0.9
+
+
+def covers(count):
+    """Prizes that hang from costly hubs, as in set cover: here the linear program has gaps."""
+    rng = np.random.default_rng(0)
+    for _ in range(count):
+        G = nx.star_graph(14)
+        G.add_edges_from(
+            (prize, int(hub)) for prize in range(15, 45) for hub in rng.choice(14, 3) + 1
+        )
+        yield G, np.r_[50, -rng.integers(4, 7, 14), rng.integers(1, 4, 30)].astype(float)
+
+
+def test_the_full_solver_branches_on_fractional_programs(monkeypatch):
+    monkeypatch.setattr(prove, "_EFFORT", 0.0)
+    hubs = (np.arange(2**14)[:, None] >> np.arange(14)) & 1
+    for G, weight in covers(12):
+        served = hubs @ nx.to_numpy_array(G, range(45))[1:15, 15:] > 0
+        problem, quest = posed(G, weight)
+        assert list(prove.prove(problem, quest))[-1] == -np.inf
+        assert (
+            core.bound_of(quest, -np.inf) == (50 + hubs @ weight[1:15] + served @ weight[15:]).max()
+        )
+        check_chosen(G, weight, quest)
+
+
+@pytest.mark.parametrize("score", [gs.Poisson(), gs.Kulldorff(direction="both")], ids=repr)
+@pytest.mark.parametrize(
+    "search", [gs.Connected(), gs.Connected(penalty=0.2), gs.Connected(gs.Hops(7), True)], ids=repr
+)
+def test_linear_programs_agree_with_branching(monkeypatch, score, search):
+    def scans():
+        G = grid(13)
+        return [
+            gs.scan(G, *noise(G, s), score=score, search=search, replicates=3, seed=0)
+            for s in range(3)
+        ]
+
+    branched = scans()
+    monkeypatch.setattr(prove, "_EFFORT", 0.0)
+    monkeypatch.setattr(connected, "_BUDGET", 0.0)
+    for one, other in zip(branched, scans(), strict=True):
+        assert one.optimal
+        assert other.optimal
+        assert other.best.score == pytest.approx(one.best.score, rel=1e-9)
+        assert other.best.p_value == one.best.p_value
+
+
+@pytest.mark.parametrize("tied", [False, True])
+def test_the_engines_agree_beyond_brute_force(tied):
+    for seed in range(40):
+        G = gs.simulate.erdos_renyi(45, [0.04, 0.07, 0.12][seed % 3], seed=seed)
+        data = (np.random.default_rng(seed).poisson(1, 45), 1) if tied else ()
+        fast, routes = (
+            gs.scan(G, *data, search=gs.Connected(engine=e)) for e in ("auto", "routes")
+        )
+        assert routes.optimal
+        assert fast.best.score == pytest.approx(routes.best.score, rel=1e-9)

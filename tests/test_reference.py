@@ -1,0 +1,93 @@
+"""The answers of SaTScan, smerc, rflexscan and others on public data."""
+
+import json
+
+import networkx as nx
+import pandas as pd
+import pytest
+
+import graphscan as gs
+
+
+def read_map(folder):
+    nodes, G = pd.read_csv(folder / "nodes.csv", dtype={"id": str}).set_index("id"), nx.Graph()
+    G.add_nodes_from(
+        (id_, row | {"pos": (row["x"], row["y"])}) for id_, row in nodes.to_dict("index").items()
+    )
+    if (folder / "edges.csv").exists():
+        G.add_edges_from(pd.read_csv(folder / "edges.csv", dtype=str).to_numpy())
+    return G
+
+
+def answers(folder):
+    return json.loads((folder / "expected.json").read_text())
+
+
+def search_for(method, settings):
+    share = settings.get("stands_in_for_share") or settings.get("max_baseline_share", 1)
+    within = gs.Nearest(settings["k"]) if settings.get("k") else None
+    return {
+        "circular": gs.Circles(max_share=share),
+        "flexible": gs.Connected(within, require_center=bool(within)),
+        "connected": gs.Connected(within),
+        "uls": gs.UpperLevelSet(max_share=share),
+        "fast_subset": gs.Subsets(),
+    }[method]
+
+
+def check(result, answer):
+    # SaTScan keeps only the best circle of each center, so its further clusters may differ.
+    expected = answer["clusters"][: 1 if answer["peer"].startswith("SaTScan") else None]
+    assert result.optimal
+    for cluster, known in zip(result.clusters, expected, strict=False):
+        assert cluster.score == pytest.approx(known["score"], abs=1e-6)
+        assert cluster.expected == pytest.approx(known.get("expected", cluster.expected), rel=1e-6)
+        if answer.get("replicates") == 999:
+            error = 4 * (2 * known["p_value"] * (1 - known["p_value"]) / 999) ** 0.5
+            assert cluster.p_value == pytest.approx(known["p_value"], abs=error + 0.003)
+    assert len(result.clusters) >= len(expected)
+
+
+@pytest.mark.parametrize("name", ["nc_sids", "ny_leukemia", "northeast_breast_cancer"])
+def test_maps(reference, name):
+    G = read_map(reference / name)
+    for answer in answers(reference / name):
+        search, replicates = (
+            search_for(answer["method"], answer["settings"]),
+            answer.get("replicates", 0),
+        )
+        check(
+            gs.scan(
+                G,
+                score=gs.Kulldorff(),
+                search=search,
+                max_clusters=3,
+                replicates=replicates,
+                seed=0,
+            ),
+            answer,
+        )
+
+
+def test_dimacs(reference):
+    for row in pd.read_csv(reference / "dimacs" / "optima.csv").itertuples():
+        G = gs.io.read_stp(reference / "dimacs" / row.file)
+        best = gs.scan(G, score=gs.Additive()).best
+        assert best.optimal
+        assert best.score == pytest.approx(row.optimum, abs=0.002)
+        assert nx.is_connected(G.subgraph(best.nodes))
+
+
+@pytest.mark.parametrize(
+    ("search", "score"),
+    [
+        (gs.Circles(), 13.8690),
+        (gs.UpperLevelSet(), 41.1118),
+        (gs.Connected(gs.Nearest(15)), 21.0509),
+        (gs.Connected(), 50.7967),
+    ],
+    ids=repr,
+)
+def test_bundled_north_carolina(search, score):
+    result = gs.scan(gs.datasets.nc_sids(), score=gs.Kulldorff(), search=search)
+    assert result.best.score == pytest.approx(score, abs=5e-5)
