@@ -12,6 +12,7 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 from graphscan.errors import InputError, Interrupted
+from graphscan.monitor import Alert, Monitor
 from graphscan.neighborhoods import Hops, Nearest, Radius
 from graphscan.result import Cluster, ScanResult
 from graphscan.scanner import Scanner, scan
@@ -26,10 +27,16 @@ from graphscan.scores.poisson import Poisson
 from graphscan.scores.sensor import Sensor
 from graphscan.searches.circles import Circles
 from graphscan.searches.connected import Connected
+from graphscan.searches.disks import Disks
+from graphscan.searches.forward_selection import ForwardSelection
 from graphscan.searches.multiscan import Multiscan
+from graphscan.searches.rectangles import Rectangles
 from graphscan.searches.subsets import Subsets
 from graphscan.searches.upper_level_set import UpperLevelSet
-from graphscan.temporal.windows import Persistent
+from graphscan.shapes import Disk, Rectangle
+from graphscan.streams import Streams
+from graphscan.temporal.baselines import Baseline
+from graphscan.temporal.windows import Emerging, Persistent, Smoothed
 
 if TYPE_CHECKING:
     from graphscan import datasets, evaluate, graphs, io, simulate
@@ -38,12 +45,18 @@ __version__ = "0.1.0"
 
 __all__ = [
     "Additive",
+    "Alert",
+    "Baseline",
     "BerkJones",
     "Bernoulli",
     "Circles",
     "Cluster",
     "Connected",
+    "Disk",
+    "Disks",
+    "Emerging",
     "Exponential",
+    "ForwardSelection",
     "Gaussian",
     "GaussianVariance",
     "HigherCriticism",
@@ -51,15 +64,20 @@ __all__ = [
     "InputError",
     "Interrupted",
     "Kulldorff",
+    "Monitor",
     "Multiscan",
     "Nearest",
     "Permutation",
     "Persistent",
     "Poisson",
     "Radius",
+    "Rectangle",
+    "Rectangles",
     "ScanResult",
     "Scanner",
     "Sensor",
+    "Smoothed",
+    "Streams",
     "Subsets",
     "UpperLevelSet",
     "datasets",

@@ -4,7 +4,7 @@ import dataclasses
 import datetime
 import inspect
 import numbers
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, ClassVar, dataclass_transform
 
 import numpy as np
@@ -74,25 +74,30 @@ def encode(value: Any) -> Any:
     return str(value)
 
 
+def _period(start_and_frequency: list[str]) -> Any:
+    import pandas as pd
+
+    return pd.Period(*start_and_frequency)
+
+
+_TAGGED: dict[str, Callable[[Any], Any]] = {
+    "float": float,
+    "date": datetime.date.fromisoformat,
+    "datetime": datetime.datetime.fromisoformat,
+    "period": _period,
+    "set": lambda items: frozenset(decode(items)),
+    "items": lambda items: dict(decode(items)),
+}
+
+
 def decode(value: Any) -> Any:
     if isinstance(value, list):
         return tuple(decode(item) for item in value)
     if not isinstance(value, dict):
         return value
-    if "float" in value:
-        return float(value["float"])
-    if "datetime" in value:
-        return datetime.datetime.fromisoformat(value["datetime"])
-    if "date" in value:
-        return datetime.date.fromisoformat(value["date"])
-    if "period" in value:
-        import pandas as pd
-
-        return pd.Period(*value["period"])
-    if "set" in value:
-        return frozenset(decode(value["set"]))
-    if "items" in value:
-        return dict(decode(value["items"]))
+    if "name" not in value:
+        ((tag, content),) = value.items()
+        return _TAGGED[tag](content)
     if value["name"] not in Choice._named:
         raise InputError(f"the saved settings name {value['name']!r}, which this version lacks")
     arguments = {name: decode(item) for name, item in value.items() if name != "name"}

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import networkx as nx
 
-__all__ = ["nc_sids"]
+__all__ = ["allegheny", "nc_sids", "net3"]
 
 _PACKAGE = Path(__file__).parent
 # A wheel carries the top-level datasets/ folder inside the package.
@@ -22,7 +22,10 @@ def _graph(name: str, /, **kinds: type) -> nx.Graph:
     for row in _rows(f"{name}/nodes.csv"):
         values = {column: kind(row[column]) for column, kind in kinds.items()}
         graph.add_node(row["id"], pos=(float(row["x"]), float(row["y"])), **values)
-    graph.add_edges_from((row["source"], row["target"]) for row in _rows(f"{name}/edges.csv"))
+    for row in _rows(f"{name}/edges.csv"):
+        graph.add_edge(
+            row.pop("source"), row.pop("target"), **{key: float(x) for key, x in row.items()}
+        )
     return graph
 
 
@@ -37,3 +40,30 @@ def nc_sids() -> nx.Graph:
     Cressie (1993). Statistics for Spatial Data. The files come from libpysal's sids2 example.
     """
     return _graph("nc_sids", count=int, baseline=int, name=str)
+
+
+def net3() -> nx.Graph:
+    """EPANET's example network 3, with a simulated plume and simulated sensors at all 97 nodes.
+
+    Contamination enters at node "171". ``plume`` says whether a node is affected at hours 1 to 12,
+    ``readings`` what its sensor shows then, with a true-positive rate of 0.9 and a false-positive
+    rate of 0.1, and ``count`` is the last reading. Nodes also have ``kind`` and ``pos``, and edges
+    have ``length`` in feet.
+    """
+    graph = _graph("net3", kind=str, plume=str, readings=str)
+    for data in graph.nodes.values():
+        data["plume"] = tuple(digit == "1" for digit in data["plume"])
+        data["readings"] = tuple(map(int, data["readings"]))
+        data["count"] = data["readings"][-1]
+    return graph
+
+
+def allegheny() -> nx.Graph:
+    """The 99 standard zip codes of Allegheny County, Pennsylvania, without data.
+
+    Nodes have ``name`` and ``pos``, a (longitude, latitude) from GeoNames. Edges stand in for
+    shared borders: they are those of the Delaunay triangulation, less the longest around the rim.
+    """
+    graph = _graph("allegheny", name=str)
+    graph.graph["coordinates"] = "lonlat"
+    return graph

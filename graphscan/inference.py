@@ -1,7 +1,7 @@
 """Monte Carlo p-values, for every score and search."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,8 @@ from graphscan.errors import check_whole
 from graphscan.progress import showing
 from graphscan.searches.base import Plan, Task
 from graphscan.searches.layers import Problem
+from graphscan.searches.sites import ShapePlan, Sites
+from graphscan.searches.sweep import Sweep, merge
 from graphscan.solvers.arrays import Floats
 from graphscan.solvers.tally import Tally
 from graphscan.solvers.watch import Watch
@@ -54,7 +56,7 @@ class Replicates:
 
     @property
     def block(self) -> int:
-        return 2 ** int(np.clip(np.log2(2**18 / self.problem.model.cells), 0, 6))
+        return 2 ** int(np.clip(np.log2(2**18 / self.problem.cells), 0, 6))
 
     def draw(self, numbers: range) -> Floats:
         blocks = range(numbers.start // self.block, (numbers.stop - 1) // self.block + 1)
@@ -73,11 +75,11 @@ class Replicates:
             for layer in self.problem.layers(values):
                 if watch.overdue():
                     return unknown
-                self.plan.scan(Task(part, layer, taken, tally.rows(layer.rows), watch))
+                self.plan.scan(Task(part, layer, taken, tally.rows(layer.view.rows), watch, []))
         return np.array([tally.score, tally.bound])
 
     def batches(self, replicates: int, workers: int) -> list[range]:
-        rows = min(self.plan.rows, _CELLS // self.problem.model.cells)
+        rows = min(self.plan.rows, _CELLS // self.problem.cells)
         if workers > 1:
             rows = min(rows, replicates // (2 * workers))
         rows = 2 ** int(np.log2(max(rows, 1)))  # so that batches line up with blocks
@@ -98,3 +100,29 @@ class Replicates:
         reached = (np.maximum(found, bound) >= levels).sum(axis=0) + missing
         undecided = ((found < levels) & (bound >= levels)).any(axis=1).sum() + missing
         return ((1 + reached) / (1 + replicates)).tolist(), int(undecided)
+
+
+class Resampled(Replicates):
+    """Replicates of sampled points: each is sampled, searched and recounted as the data was."""
+
+    plan: ShapePlan
+
+    def batches(self, replicates: int, workers: int) -> list[range]:
+        return [range(number, number + 1) for number in range(replicates)]
+
+    def __call__(self, numbers: range, watch: Watch) -> Floats:
+        if watch.overdue():
+            return np.array([[0.0], [np.inf]])
+        assert self.plan.sites
+        assert self.plan.sites.population
+        rng = np.random.default_rng([numbers.start, self.seed])
+        population = self.plan.sites.population.under_null(rng)
+        sample = population.draw(rng)
+        plan = self.plan.moved(Sites(population.xy[sample.points], sample.net, population))
+        model = replace(
+            self.problem.model, values=sample.counts[None], weights=sample.baseline[None]
+        )
+        problem = replace(self.problem, model=model)
+        sweep = Sweep(plan, problem, np.zeros(len(sample.points), bool))
+        best = sweep.conclude(merge(sweep(part, watch) for part in range(plan.parts)), watch)
+        return np.array([[best.score], [np.inf if watch.overdue() else 0.0]])

@@ -1,24 +1,45 @@
 """Values on the nodes, from whichever form the user has them in."""
 
 import numbers
+from abc import ABC, abstractmethod
 from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any, NoReturn, TypeAlias
 
 import networkx as nx
 import numpy as np
 
+from graphscan.choice import Choice
 from graphscan.errors import InputError
-from graphscan.solvers.arrays import Flags, Floats
+from graphscan.solvers.arrays import Flags, Floats, Ints
 from graphscan.space import Space
 
 NodeData: TypeAlias = Any
 """An attribute's name, a mapping or pandas object keyed by node, or an array in node order."""
 
 
+@dataclass(frozen=True)
+class Dated:
+    """An array of nodes by steps, with the steps' labels."""
+
+    values: Floats
+    dates: Sequence[Any]
+
+
+class Estimator(Choice, ABC):
+    """Values that are worked out from the counts' history instead of being given."""
+
+    @abstractmethod
+    def _values(self, inputs: "Inputs", name: str) -> Floats:
+        """The baselines or the standard deviations, by `name`, of the steps that can be scanned."""
+
+
 class Inputs:
     """The counts of one scan, as nodes by steps, and a reader for values that go with them.
 
     `span` is how many of the last steps the scan can reach: None when it has no time, 0 for all.
+    `history` holds every step. So does `count`, unless the baseline is estimated: then the
+    earlier steps have none, and serve only as its history.
     """
 
     def __init__(
@@ -28,31 +49,41 @@ class Inputs:
         self.notes: list[str] = []
         if isinstance(count, numbers.Number):
             raise InputError("count needs a value for each node, not one number")
-        self.count, self.dates = read(space, count, "count", partial)
-        if self.count.ndim != 1 + self.timed or self.count.size == 0:
+        history, self.dates = read(space, count, "count", partial)
+        if history.ndim != 1 + self.timed or history.size == 0:
             need = "a series, oldest first" if self.timed else "one number; series need time="
-            raise InputError(f"count has shape {self.count.shape}, but each node needs {need}")
-        self.count = self.count.reshape(len(space), -1)
-        self.steps = self.count.shape[1]
+            raise InputError(f"count has shape {history.shape}, but each node needs {need}")
+        self.history = history.reshape(len(space), -1)
+        self.steps = self.history.shape[1]
         self.span = min(span or self.steps, self.steps)
+        self.count = (
+            self.history[:, -self.span :] if isinstance(baseline, Estimator) else self.history
+        )
         if self.timed and self.dates is None:
             dates = space.properties.get("dates", ())
             self.dates = dates if len(dates) == self.steps else None
         if not partial:
-            self.require(np.isfinite(self.count), self.count, "count", "it must be finite")
+            self.require(np.isfinite(self.history), self.history, "count", "it must be finite")
 
     def beside(self, data: NodeData, name: str, partial: bool = False) -> Floats:
         """Values in the shape of the counts. A node's single value holds for every step."""
+        if isinstance(data, Estimator):
+            if not self.timed:
+                raise InputError(
+                    f"{data!r} needs a series; add time=Persistent(1) for the last step"
+                )
+            earlier = ((0, 0), (self.count.shape[1] - self.span, 0))
+            return np.pad(data._values(self, name), earlier, "edge")
         values, dates = read(self.space, data, name, partial)
-        if values.ndim > 1 and (not self.timed or values.shape != self.count.shape):
-            wanted = self.count.shape if self.timed else self.count.shape[:1]
+        if values.ndim > 1 and (not self.timed or values.shape != self.history.shape):
+            wanted = self.history.shape if self.timed else self.history.shape[:1]
             raise InputError(f"{name} has shape {values.shape}, but count has shape {wanted}")
         if dates is not None and self.dates is not None and list(dates) != list(self.dates):
             raise InputError(f"{name} and count are labelled with different steps; align them")
-        values = np.broadcast_to(values.reshape(len(self.space), -1), self.count.shape)
+        values = values.reshape(len(self.space), -1)
         if not partial:
             self.require(np.isfinite(values), values, name, "it must be finite")
-        return values
+        return np.broadcast_to(values[:, -self.count.shape[1] :], self.count.shape)
 
     def baseline(self) -> Floats:
         return self.beside(self._baseline, "baseline")
@@ -60,7 +91,9 @@ class Inputs:
     def cases(self) -> tuple[Floats, Floats]:
         """Counts and baselines that are not negative, with no case where none can occur."""
         count, baseline = self.count, self.baseline()
-        self.require(count >= 0, count, "count", "it cannot be negative with this score")
+        self.require(
+            self.history >= 0, self.history, "count", "it cannot be negative with this score"
+        )
         self.require(baseline >= 0, baseline, "baseline", "it cannot be negative")
         self.require(
             (baseline > 0) | (count == 0),
@@ -72,7 +105,7 @@ class Inputs:
 
     def recent(self, values: Floats) -> Floats:
         """The steps that the scan can reach, as steps by nodes."""
-        return np.array(values[:, self.steps - self.span :].T, dtype=float, order="C")
+        return np.array(values[:, -self.span :].T, dtype=float, order="C")
 
     def date(self, recent_step: int) -> Any:
         """The user's label for one of the recent steps, or else its index among all steps."""
@@ -86,7 +119,7 @@ class Inputs:
         if ok.all():
             return
         node, step = divmod(int(ok.argmin()), ok.shape[1])
-        when = f" at step {step if self.dates is None else self.dates[step]}" if self.timed else ""
+        when = f" at step {self.date(self.span - ok.shape[1] + step)}" if self.timed else ""
         raise InputError(
             f"the {name} of node {self.space.nodes[node]!r}{when} is {values[node, step]:g}: {rule}"
         )
@@ -99,6 +132,8 @@ def read(
 
     With `partial`, a node that has no value gets NaN.
     """
+    if isinstance(data, Dated):
+        return data.values, data.dates
     if isinstance(data, np.ndarray) and data.ndim == 0:
         data = data.item()
     if isinstance(data, nx.classes.reportviews.NodeDataView):
@@ -126,6 +161,19 @@ def read(
     if isinstance(data, np.ndarray) and data.dtype.kind in "biuf":
         return np.asarray(np.ma.filled(data.astype(float, copy=False), np.nan)), None
     return _stack(space, list(data), name, partial, f"has None for its {name}")
+
+
+def group_numbers(space: Space, groups: NodeData) -> Ints:
+    """Number the groups that an attribute, a mapping or a sequence puts the nodes in."""
+    if hasattr(groups, "items"):
+        groups = list(map(dict(groups.items()).get, space.nodes))
+    labels = space.attribute(groups) if isinstance(groups, str) else list(groups)
+    if len(labels) != len(space):
+        raise InputError(f"cells has {len(labels)} entries for {len(space)} nodes")
+    if None in labels:
+        raise InputError(f"node {space.nodes[labels.index(None)]!r} is in none of the cells")
+    numbering: dict[Hashable, int] = {}
+    return np.array([numbering.setdefault(label, len(numbering)) for label in labels])
 
 
 def _check_known(space: Space, keys: Any, name: str) -> None:

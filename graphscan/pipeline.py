@@ -1,64 +1,24 @@
-"""The course of one scan: check, convert, search, test, and build the result."""
+"""The course of one scan: search, test, and build the result."""
 
 import warnings
 from collections.abc import Hashable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from graphscan import inference, parallel
-from graphscan.errors import (
-    InputError,
-    Interrupted,
-    check_choice,
-    check_kind,
-    check_number,
-    check_whole,
-)
-from graphscan.inputs import Inputs, NodeData
-from graphscan.plot import Backdrop
+from graphscan.errors import Interrupted, check_choice, check_number, check_whole
+from graphscan.inputs import NodeData
+from graphscan.plot import Backdrop, Course
+from graphscan.posing import Posed, Setup
 from graphscan.progress import showing
 from graphscan.result import Cluster, ScanResult
-from graphscan.scores.base import Score
-from graphscan.searches.base import Plan, Search
+from graphscan.searches.base import Finding, Plan
 from graphscan.searches.layers import Problem
 from graphscan.searches.sweep import Outcome, Sweep, merge
 from graphscan.solvers.watch import Watch
 from graphscan.space import Space
-from graphscan.temporal.windows import Time
-
-
-@dataclass(frozen=True)
-class Setup:
-    """All that does not depend on the data."""
-
-    space: Space
-    score: Score
-    search: Search
-    time: Time | None
-    plan: Plan
-
-    def pose(self, count: NodeData, baseline: NodeData, tested: bool) -> tuple[Inputs, Problem]:
-        score, time = self.score, self.time
-        inputs = Inputs(self.space, count, baseline, time._span if time else None, score._partial)
-        model = score._model(inputs)
-        if tested:
-            score._check_null(inputs)
-        if time is None:
-            return inputs, Problem(model, score._signs)
-        return inputs, Problem(model, score._signs, time.max_duration, time._span > 0)
-
-
-def prepare(graph: Any, score: Score, search: Search, time: Time | None) -> Setup:
-    check_kind("score", score, Score, "Poisson() or Kulldorff()")
-    check_kind("search", search, Search, "Connected() or Circles()")
-    check_kind("time", time, (Time, type(None)), "Persistent(7) or Emerging(3)")
-    if score._needs_time and time is None:
-        raise InputError(f"{score!r} compares steps; add time=Persistent(max_duration)")
-    search._check(score, time)
-    space = Space(graph)
-    return Setup(space, score, search, time, search._plan(space))
 
 
 class Run:
@@ -95,14 +55,21 @@ class Run:
         return result
 
     def result(self, setup: Setup, count: NodeData, baseline: NodeData) -> ScanResult:
-        inputs, problem = setup.pose(count, baseline, self.replicates > 0)
+        posed = setup.pose(count, baseline, self.replicates > 0)
+        plan, problem = posed.plan, posed.problem
         with showing(self.watch, self.progress, "searching", None):
-            outcomes = self._search(setup.plan, problem)
-            front = self._pareto(setup.plan, problem)
-        clusters = [_cluster(each, inputs, problem) for each in outcomes if each.finding]
-        clusters, undecided = self._test(clusters, setup.plan, problem)
-        first = outcomes[0].finding
-        shading = problem.model.shading(first.layer.steps if first else slice(None))
+            outcomes = self._search(plan, problem)
+            front = self._pareto(plan, problem)
+        found = [(outcome, outcome.finding) for outcome in outcomes if outcome.finding]
+        if any(finding.estimated for _, finding in found):
+            found.sort(key=lambda pair: -pair[1].score)
+        clusters, undecided = self._test([_cluster(outcome, posed) for outcome, _ in found], posed)
+        layer = found[0][1].layer if found else None
+        shading = (
+            layer.problem.model.shading(layer.steps)
+            if layer
+            else problem.model.shading(slice(None))
+        )
         result = ScanResult(
             clusters=tuple(clusters),
             optimal=all(outcome.optimal for outcome in outcomes),
@@ -115,11 +82,13 @@ class Run:
             seed=self.seed,
             time_limit=self.time_limit,
             undecided=undecided,
-            pareto=tuple(_cluster(each, inputs, problem) for each in front),
+            pareto=tuple(_cluster(each, posed) for each in front),
+            partition=plan.partition(problem, layer),
             graph_size=len(setup.space),
             distance=setup.plan.distance,
-            notes=(*setup.space.properties.get("notes", ()), *inputs.notes),
+            notes=posed.notes,
             _backdrop=Backdrop.of(setup.space, *shading),
+            _courses=tuple(_course(finding, posed) for _, finding in found if setup.time),
             _names=_names(setup.space, clusters),
         )
         if self.watch.interrupted:
@@ -157,24 +126,24 @@ class Run:
         fronts = parallel.run(plan.pareto, [problem], self.watch, 1)
         return [Outcome(finding) for front in fronts for finding in front]
 
-    def _test(
-        self, clusters: list[Cluster], plan: Plan, problem: Problem
-    ) -> tuple[list[Cluster], int]:
+    def _test(self, clusters: list[Cluster], posed: Posed) -> tuple[list[Cluster], int]:
         if not clusters or not self.replicates:
             return clusters, 0
         assert self.seed is not None
-        job = inference.Replicates(plan, problem, self.seed, [each.score for each in clusters])
+        kind = inference.Resampled if posed.sampled else inference.Replicates
+        job = kind(posed.plan, posed.problem, self.seed, [each.score for each in clusters])
         values, undecided = job.p_values(self.replicates, self.watch, self.n_jobs, self.progress)
         return [
             replace(each, p_value=p) for each, p in zip(clusters, values, strict=True)
         ], undecided
 
 
-def _cluster(outcome: Outcome, inputs: Inputs, problem: Problem) -> Cluster:
-    finding, labels = outcome.finding, inputs.space.nodes
+def _cluster(outcome: Outcome, posed: Posed) -> Cluster:
+    finding, inputs = outcome.finding, posed.inputs
+    labels = inputs.space.nodes
     assert finding is not None
     layer = finding.layer
-    fields = problem.model.report(layer.form, layer.steps, finding.nodes)
+    fields = layer.problem.model.report(layer.form, layer.steps, finding.nodes)
     fields |= {"nodes": finding.nodes, **finding.details}
     for name in {"nodes", "triggered", "bridged"} & fields.keys():
         fields[name] = frozenset(map(labels.__getitem__, fields[name].tolist()))
@@ -191,9 +160,18 @@ def _cluster(outcome: Outcome, inputs: Inputs, problem: Problem) -> Cluster:
         optimal=outcome.optimal,
         upper_bound=outcome.upper_bound,
         direction="high" if layer.form.sign > 0 else "low",
+        streams=layer.problem.streams,
         duration=layer.steps.stop - layer.steps.start,
         **fields,
     )
+
+
+def _course(finding: Finding, posed: Posed) -> Course:
+    inputs, problem = posed.inputs, finding.layer.problem
+    streams = [posed.streams[name] for name in problem.streams] if problem.streams else [inputs]
+    observed = np.nansum([stream.history[finding.nodes] for stream in streams], axis=(0, 1))
+    dates = [inputs.date(step) for step in range(inputs.span - inputs.steps, inputs.span)]
+    return Course(dates, observed, problem.model.expected[:, finding.nodes].sum(axis=1))
 
 
 def _names(space: Space, clusters: list[Cluster]) -> dict[Hashable, str]:

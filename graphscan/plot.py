@@ -1,5 +1,6 @@
 """Pictures of results. Matplotlib is imported when one is drawn."""
 
+import datetime
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -37,6 +38,47 @@ class Backdrop:
         return cls(space.nodes, space.graph, space.positions_if_any, space.lonlat, shading, label)
 
 
+@dataclass(frozen=True)
+class Course:
+    """A cluster's sums over all steps. `expected` covers only the last ones."""
+
+    dates: Sequence[Any]
+    observed: Floats
+    expected: Floats
+
+
+def time_axis(ax: "Axes", dates: Sequence[Any]) -> list[Any]:
+    """Dates in a form that Matplotlib draws, and short labels for them."""
+    from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+
+    dates = [getattr(date, "start_time", date) for date in dates]
+    if dates and isinstance(dates[0], datetime.date):
+        ax.xaxis.set_major_locator(locator := AutoDateLocator())  # type: ignore[no-untyped-call]
+        ax.xaxis.set_major_formatter(ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
+    return [literal(date) if isinstance(date, str) else date for date in dates]
+
+
+def course(series: Course, cluster: "Cluster", ax: "Axes | None") -> "Axes":
+    ax = axes(ax)
+    dates, end = time_axis(ax, series.dates), list(series.dates).index(cluster.end) + 1
+    window = slice(end - cluster.duration, end)
+    ax.plot(dates, series.observed, color="0.3", lw=1, label="observed")
+    ax.plot(
+        dates[-len(series.expected) :],
+        series.expected,
+        "--",
+        marker=".",
+        color="C0",
+        label="expected",
+    )
+    ax.plot(dates[window], series.observed[window], "o", color="C3", label="cluster")
+    ax.axvspan(dates[window][0], dates[window][-1], color="C3", alpha=0.12)
+    ax.set(ylabel="count", title=_caption(cluster))
+    ax.title.set_fontsize(10)
+    ax.legend(frameon=False)
+    return ax
+
+
 def axes(ax: "Axes | None", size: tuple[float, float] = (7.0, 4.2)) -> "Axes":
     if ax is not None:
         return ax
@@ -50,6 +92,22 @@ def literal(text: Any) -> str:
     return str(text).replace("$", r"\$")
 
 
+def _stretch(backdrop: Backdrop) -> float:
+    """How much longer a degree of latitude is than one of longitude."""
+    if not backdrop.lonlat or backdrop.positions is None:
+        return 1.0
+    return 1 / max(np.cos(np.radians(backdrop.positions[:, 1].mean())), 0.05)
+
+
+def figure_size(backdrop: Backdrop | None, clusters: int) -> tuple[float, float]:
+    """Inches that suit the map's proportions, with room for the legend."""
+    shape = 0.8
+    if backdrop is not None and backdrop.positions is not None:
+        width, height = np.ptp(backdrop.positions[:, :2], axis=0) + 1e-100
+        shape = _stretch(backdrop) * height / width
+    return 9.5, float(np.clip(8.0 * shape, 2.5, 7.0)) + 0.8 + 0.25 * clusters
+
+
 def clusters(result: "ScanResult", graph: Any, ax: "Axes | None", pos: Any) -> "Axes":
     backdrop = result._backdrop
     if backdrop is None:
@@ -60,16 +118,18 @@ def clusters(result: "ScanResult", graph: Any, ax: "Axes | None", pos: Any) -> "
     tails = np.repeat(np.arange(len(backdrop.nodes)), np.diff(backdrop.graph.start))
     edges = np.c_[tails, backdrop.graph.heads][tails < backdrop.graph.heads]
     xy = _positions(backdrop, edges, pos)
-    stretch = (
-        1 / max(np.cos(np.radians(xy[:, 1].mean())), 0.05) if backdrop.lonlat and not pos else 1.0
+    stretch = 1.0 if pos else _stretch(backdrop)
+    ax = axes(ax, figure_size(None if pos else backdrop, len(result.clusters)))
+    width, height = np.ptp(xy, axis=0) * (1, stretch) + 1e-100
+    inches = (
+        min(0.8 * ax.figure.bbox.width / width, 0.75 * ax.figure.bbox.height / height)
+        / ax.figure.dpi
     )
-    width, height = np.ptp(xy, axis=0) * (1, stretch) + 1e-300
-    tall = float(np.clip(8.0 * height / width, 2.5, 7.0))
-    ax = axes(ax, (9.5, tall + 1.0 + 0.25 * len(result.clusters)))
-    size = float(
-        np.clip(0.4 * 72 * np.sqrt(min(8.0, tall * width / height) * tall / len(xy)), 1.5, 14.0)
-    )
+    size = float(np.clip(0.4 * 72 * inches * np.sqrt(width * height / len(xy)), 1.5, 14.0))
+    size = max(size, min(14.0, 300 / len(xy)))  # nodes on a line cover no area
     _draw_graph(ax, backdrop, xy, edges, size)
+    for rectangle in result.partition:
+        ax.plot(*rectangle._outline().T, color="0.2", lw=0.6, zorder=5)
     index = {node: i for i, node in enumerate(backdrop.nodes)}
     for rank, cluster in enumerate(result.clusters, 1):
         if strangers := cluster.nodes - index.keys():
@@ -141,11 +201,15 @@ def _outline(
     pale = tuple(0.75 + 0.25 * np.array(to_rgb(color)))
     if cluster.shape is not None:
         ax.plot(
-            *cluster.shape._outline().T, color=color, lw=2, zorder=5, label=_caption(rank, cluster)
+            *cluster.shape._outline().T,
+            color=color,
+            lw=2,
+            zorder=5,
+            label=f"{rank}: {_caption(cluster)}",
         )
     else:
         inside = list(xy[edges[np.isin(edges, nodes).all(axis=1)]])
-        for shade, inset, label in ((color, 0, _caption(rank, cluster)), (pale, 3, None)):
+        for shade, inset, label in ((color, 0, f"{rank}: {_caption(cluster)}"), (pale, 3, None)):
             width, depth = size + 8 - inset, 2 + inset / 3
             ax.add_collection(
                 LineCollection(inside, colors=[shade], lw=0.6 * width - 0.4 * inset, zorder=depth)
@@ -168,7 +232,7 @@ def _outline(
         )
 
 
-def _caption(rank: int, cluster: "Cluster") -> str:
+def _caption(cluster: "Cluster") -> str:
     size = len(cluster.nodes)
     parts = [f"{size:,} node{'s' * (size != 1)}", f"score {cluster.score:.2f}"]
     if cluster.start is not None:
@@ -177,4 +241,4 @@ def _caption(rank: int, cluster: "Cluster") -> str:
         parts.append(f"relative risk {cluster.relative_risk:.2f}")
     if cluster.p_value is not None:
         parts.append(f"p = {cluster.p_value:.3g}")
-    return literal(f"{rank}: {', '.join(parts)}{'' if cluster.optimal else ', not proved'}")
+    return literal(f"{', '.join(parts)}{'' if cluster.optimal else ', not proved'}")

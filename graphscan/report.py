@@ -55,7 +55,9 @@ def _row(rank: int, cluster: "Cluster", timed: bool) -> dict[str, str]:
         "expected": number(cluster.expected),
         "rel. risk": "-" if cluster.relative_risk is None else f"{cluster.relative_risk:.2f}",
         "p-value": "-" if cluster.p_value is None else f"{cluster.p_value:.3g}",
-        "optimal": "proved" if cluster.optimal else f"no, bound {cluster.upper_bound:.6g}",
+        "optimal": "proved"
+        if cluster.optimal
+        else f"not proved, bound {cluster.upper_bound:.6g}".removesuffix(", bound inf"),
     }
 
 
@@ -69,7 +71,7 @@ def _members(rank: int, cluster: "Cluster", names: Mapping[Hashable, str]) -> li
         lines = [f"triggered: {named(cluster.triggered)}"]
         lines += [f"bridged: {named(cluster.bridged)}"] if cluster.bridged else []
     if cluster.shape is not None:
-        lines = [repr(cluster.shape)]
+        lines = [str(cluster.shape)]
     if cluster.streams:
         lines.append(f"streams: {', '.join(map(str, cluster.streams))}")
     if cluster.rates:
@@ -113,6 +115,6 @@ def summary(result: "ScanResult", names: Mapping[Hashable, str]) -> str:
         lines.append("No cluster: no set scores above 0.")
     else:
         lines.append(f"No cluster was found; none scores above {result.upper_bound:.6g}.")
-    for remark in _remarks(result):
-        lines += ["", textwrap.fill(remark, _WIDTH)]
+    if remarks := _remarks(result):
+        lines += ["", *(textwrap.fill(remark, _WIDTH) for remark in remarks)]
     return "\n".join(lines)

@@ -6,8 +6,10 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from graphscan import report, saved
+from graphscan.errors import InputError
 from graphscan.scores.base import Score
 from graphscan.searches.base import Search
+from graphscan.shapes import Disk, Rectangle
 from graphscan.temporal.windows import Time
 
 if TYPE_CHECKING:
@@ -15,7 +17,7 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
-    from graphscan.plot import Backdrop
+    from graphscan.plot import Backdrop, Course
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -78,7 +80,7 @@ class Cluster:
     center: Hashable = None
     k: int | None = None
     radius: float | None = None
-    shape: Any = None
+    shape: Rectangle | Disk | None = None
     alpha: float | None = None
     triggered: frozenset[Hashable] | None = None
     bridged: frozenset[Hashable] | None = None
@@ -111,6 +113,8 @@ class ScanResult:
         Replicates that were cut short, and so counted against the clusters.
     pareto : tuple of Cluster
         For `Multiscan`, the best trade-offs between score and extent, smallest first.
+    partition : tuple of Rectangle
+        For `ForwardSelection`, the rectangles into which it split the lattice.
     graph_size : int
         The number of nodes that were scanned.
     distance : str
@@ -131,10 +135,12 @@ class ScanResult:
     time_limit: float | None = None
     undecided: int = 0
     pareto: tuple[Cluster, ...] = ()
+    partition: tuple[Rectangle, ...] = ()
     graph_size: int
     distance: str | None = None
     notes: tuple[str, ...] = ()
     _backdrop: "Backdrop | None" = field(default=None, compare=False)
+    _courses: "tuple[Course, ...]" = field(default=(), compare=False)
     _names: Mapping[Hashable, str] = field(default_factory=dict, compare=False)
 
     @property
@@ -196,3 +202,18 @@ class ScanResult:
         from graphscan import plot
 
         return plot.clusters(self, graph, ax, pos)
+
+    def _figure_size(self) -> tuple[float, float]:
+        from graphscan import plot
+
+        return plot.figure_size(self._backdrop, len(self.clusters))
+
+    def plot_series(self, rank: int = 1, *, ax: "Axes | None" = None) -> "Axes":
+        """Draw a space-time cluster's observed and expected counts, with its window shaded."""
+        from graphscan import plot
+
+        if not 1 <= rank <= len(self._courses):
+            raise InputError(
+                f"there is no series for cluster {rank}; it takes a fresh scan with time="
+            )
+        return plot.course(self._courses[rank - 1], self.clusters[rank - 1], ax)

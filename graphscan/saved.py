@@ -5,8 +5,11 @@ from collections.abc import Hashable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
+import networkx as nx
+
 from graphscan.choice import decode, encode
 from graphscan.errors import InputError
+from graphscan.space import Space
 
 VERSION = 1
 
@@ -37,6 +40,37 @@ def restore(fields: Mapping[str, Any]) -> dict[str, Any]:
     return values | {
         name: frozenset(values[name]) for name in _SETS if values.get(name) is not None
     }
+
+
+def record_graph(space: Space) -> dict[str, Any]:
+    """A graph with those of its attributes that a scan can read."""
+    if any(decode(encode(node)) != node for node in space.nodes):
+        raise InputError("only nodes that are text, numbers, dates or tuples of them can be saved")
+    graph = space.source if space.labelled else nx.from_scipy_sparse_array(space.source)
+
+    def kept(data: Mapping[Any, Any], *but: str) -> Any:
+        return encode({key: value for key, value in data.items() if key not in but})
+
+    return {
+        "properties": kept(graph.graph, "population", "dates"),
+        "nodes": [
+            [encode(node), kept(data, "geometry", "count")] for node, data in graph.nodes(data=True)
+        ],
+        "edges": [
+            [space.index[u], space.index[v], kept(data)] for u, v, data in graph.edges(data=True)
+        ],
+    }
+
+
+def restore_graph(data: Mapping[str, Any]) -> nx.MultiGraph:
+    graph = nx.MultiGraph()
+    graph.graph.update(decode(data["properties"]))
+    graph.add_nodes_from((decode(node), decode(attributes)) for node, attributes in data["nodes"])
+    nodes = list(graph)
+    graph.add_edges_from(
+        (nodes[u], nodes[v], decode(attributes)) for u, v, attributes in data["edges"]
+    )
+    return graph
 
 
 def stamp(kind: str, fields: dict[str, Any]) -> dict[str, Any]:

@@ -3,7 +3,8 @@
 from typing import Any
 
 from graphscan.inputs import NodeData
-from graphscan.pipeline import Run, prepare
+from graphscan.pipeline import Run
+from graphscan.posing import prepare
 from graphscan.result import ScanResult
 from graphscan.scores.base import Score
 from graphscan.scores.poisson import Poisson
@@ -35,12 +36,13 @@ def scan(
         Direction, self-loops and parallel edges are ignored. It is not modified.
     count, baseline : str, mapping, pandas object or array
         A node attribute's name, values keyed by node, or values in the graph's node order.
-        `baseline` may be one number. With `time`, a node's value is a series, oldest first.
+        `baseline` may be one number. With `time`, a node's value is a series, oldest first,
+        and `baseline` may be a `Baseline` to estimate. `count` may be several `Streams`.
     score : Poisson, Kulldorff, Bernoulli, Sensor, ...
         What "anomalous" means.
     search : Connected, UpperLevelSet, Subsets, Circles, ...
         Which sets may be a cluster.
-    time : Persistent or Emerging, optional
+    time : Persistent, Emerging or Smoothed, optional
         Which steps count.
     max_clusters : int
         Each further cluster is the best set that shares no node with those before it.

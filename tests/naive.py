@@ -1,7 +1,8 @@
 """Slow, obvious twins of the scores and searches. They share no code with graphscan."""
 
+import cmath
 import math
-from itertools import combinations
+from itertools import combinations, combinations_with_replacement, pairwise, product
 
 import networkx as nx
 import numpy as np
@@ -87,6 +88,17 @@ class Case:
             return xlog(c, b) + xlog(all_c - c, all_b - b) - xlog(all_c, all_b)
         return (xlog(b, c) + c - b) * (0.5 if self.name == "GaussianVariance" else 1)
 
+    def emerging(self, nodes, sign, duration):
+        """The best over all ways to cut the last steps into segments whose rates rise."""
+        best, end, nodes = 0.0, self.x.shape[1], list(nodes)
+        for cuts in subsets(range(end - duration, end)):
+            segments = [slice(*ends) for ends in pairwise([*sorted(cuts), end])]
+            if all(self.b[nodes, s].sum() > 0 for s in segments):
+                rates = [sign * self.c[nodes, s].sum() / self.b[nodes, s].sum() for s in segments]
+                if rates == sorted(rates):
+                    best = max(best, sum(self.llr(nodes, sign, s) for s in segments))
+        return best
+
     def nonparametric(self, p):
         best, size = 0.0, p.size
         for alpha in {*self.x[self.x <= self.score.alpha_max], self.score.alpha_max}:
@@ -128,9 +140,45 @@ def hoods(G, within):
     return [(None, list(G))] if within is None else [(v, list(around(G, within, v))) for v in G]
 
 
+def rectangles(G, search):
+    for angle in search.angles:
+        z = {
+            v: complex(*xy) * cmath.exp(-1j * math.radians(angle)) for v, xy in G.nodes(data="pos")
+        }
+        x, y = ({v: round(part(z[v]), 11) for v in G} for part in (np.real, np.imag))
+        for rows, columns in product(
+            *(combinations_with_replacement(sorted({*a.values()}), 2) for a in (y, x))
+        ):
+            size = (rows[1] - rows[0] + 1, columns[1] - columns[0] + 1)  # on cells of width 1
+            if size == (search.size or size) and np.less_equal(size, search.max_size or size).all():
+                yield frozenset(
+                    v for v in G if rows[0] <= y[v] <= rows[1] and columns[0] <= x[v] <= columns[1]
+                )
+
+
+def disks(G, variant):
+    z = {v: complex(*xy) for v, xy in G.nodes(data="pos")}
+    net = {z[v] for v, flag in G.nodes(data="net", default=True) if flag or variant == "center"}
+    if variant in ("center", "cNet"):
+        circles = list(product(net, z.values()))
+    else:
+        circles = [((p + q) / 2, p) for p, q in product(net, net)]
+        for (p, q), r in product(
+            combinations(net, 2), z.values() if variant == "moredisks" else net
+        ):
+            if abs((w := (r - p) / (q - p)).imag) > 1e-9:
+                circles.append((p + (q - p) * (w - abs(w) ** 2) / (2j * w.imag), p))
+    for center, rim in circles:
+        yield frozenset(v for v in G if abs(z[v] - center) <= abs(rim - center) + 1e-11)
+
+
 def family(G, search, priority):
     """Yield each set that a search may return, and its price."""
-    if isinstance(search, gs.Circles):
+    if isinstance(search, gs.Rectangles):
+        yield from ((nodes, 0) for nodes in rectangles(G, search) if nodes)
+    elif isinstance(search, gs.Disks):
+        yield from ((nodes, 0) for nodes in disks(G, search.variant))
+    elif isinstance(search, gs.Circles):
         for center in G:
             far = around(G, search.within, center)
             yield from ((frozenset(v for v in far if far[v] <= r), 0) for r in set(far.values()))
@@ -169,6 +217,9 @@ def scores(G, case, search, time=None, sets=family):
         for sign in case.signs:
             for nodes, price in fixed or set(sets(G, search, case.priority(sign, steps))):
                 if case.mass[list(nodes)].sum() <= limit:
-                    score = case.llr(nodes, sign, steps) - price
+                    if isinstance(time, gs.Emerging):
+                        score = case.emerging(nodes, sign, time.max_duration) - price
+                    else:
+                        score = case.llr(nodes, sign, steps) - price
                     best[nodes] = max(best.get(nodes, -math.inf), score)
     return best

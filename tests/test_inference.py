@@ -10,7 +10,7 @@ from test_brute_force import SEARCHES, refused, rng_for
 
 import graphscan as gs
 from graphscan.inference import Replicates
-from graphscan.pipeline import prepare
+from graphscan.posing import prepare
 
 
 def as_data(score, draws, baseline, model):
@@ -37,7 +37,7 @@ def test_early_stopping_counts_as_brute_force_does(score, search):
         G, count, baseline, score=score, search=search, max_clusters=3, replicates=12, seed=1
     )
     setup = prepare(G, score, search, None)
-    problem = setup.pose(count, baseline, True)[1]
+    problem = setup.pose(count, baseline, True).problem
     draws = Replicates(setup.plan, problem, 1, []).draw(range(12))[:, 0]
     cases = (
         naive.Case(score, row, baseline) for row in as_data(score, draws, baseline, problem.model)

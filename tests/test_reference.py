@@ -91,3 +91,41 @@ def test_dimacs(reference):
 def test_bundled_north_carolina(search, score):
     result = gs.scan(gs.datasets.nc_sids(), score=gs.Kulldorff(), search=search)
     assert result.best.score == pytest.approx(score, abs=5e-5)
+
+
+def test_new_mexico_over_time(reference):
+    folder = reference / "nm_brain_cancer"
+    G = gs.io.read_tables(folder / "nodes.csv", series=folder / "series.csv")
+    for answer in answers(folder):
+        settings = answer["settings"]
+        G.graph["coordinates"] = "planar" if settings["distance"] == "euclidean" else "lonlat"
+        steps = G.graph["dates"].index(settings["last_time"]) + 1
+        data = (
+            {v: values[:steps] for v, values in G.nodes(data=name)}
+            for name in ("count", "baseline")
+        )
+        search, time = (
+            gs.Circles(gs.Nearest(settings["k"]), 1),
+            gs.Persistent(settings["max_duration"]),
+        )
+        result = gs.scan(G, *data, search=search, time=time, max_clusters=3, replicates=999, seed=0)
+        check(result, answer)
+        assert result.best.duration == answer["clusters"][0]["duration"]
+
+
+@pytest.mark.filterwarnings("ignore:Covariates")
+def test_satscan_files(reference):
+    for answer in answers(reference / "satscan_files"):
+        settings = answer["settings"]
+        covariates = "adjust" if settings.get("covariates") else "sum"
+        G = gs.io.read_satscan(
+            reference / "satscan_files" / settings["files"][0], covariates=covariates
+        )
+        score = {"circular": gs.Kulldorff(), "circular_bernoulli": gs.Bernoulli()}.get(
+            answer["method"], gs.Permutation()
+        )
+        search = gs.Circles(settings.get("max_radius_km") and gs.Radius(settings["max_radius_km"]))
+        time = settings.get("max_duration") and gs.Persistent(settings["max_duration"])
+        result = gs.scan(G, score=score, search=search, time=time, replicates=999, seed=0)
+        check(result, answer)
+        assert str(result.best.start) == answer["clusters"][0].get("start", "None")

@@ -11,12 +11,14 @@ import click
 from graphscan import __version__
 from graphscan.cli.benchmark import benchmark
 from graphscan.cli.demo import demo
-from graphscan.errors import InputError, Interrupted
+from graphscan.cli.monitor import monitor
+from graphscan.cli.scan import scan
+from graphscan.errors import InputError
 from graphscan.progress import compile_notice
 
 
 @click.group(
-    commands=[demo, benchmark],
+    commands=[demo, scan, monitor, benchmark],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="graphscan")
@@ -49,9 +51,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         click.echo(error.format_message())
     except click.ClickException as error:
         _fail(error.format_message(), 2)
-    except click.Abort as error:
-        if isinstance(error.__cause__, Interrupted):
-            click.echo(error.__cause__.result)
+    except click.Abort:
         _fail("interrupted", 130)
     except (InputError, ImportError, OSError) as error:
         _fail(error, 1)

@@ -4,7 +4,8 @@ from pathlib import Path
 
 import click
 
-from graphscan.cli.figures import figure_file, unused
+from graphscan.cli.outputs import PICTURES, check_outputs, figure_file, unused
+from graphscan.cli.scan import cluster_at
 from graphscan.progress import showing
 from graphscan.solvers.watch import Watch
 
@@ -33,6 +34,7 @@ _POSITIVE = click.FloatRange(0, min_open=True)
 )
 @click.option("--seed", type=click.IntRange(0), default=0)
 @click.option("--jobs", type=int, help="Workers; -1 for all cores.")
+@click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address.")
 @click.option("--output", "-o", type=Path, help="Where to save the figure (.png or .svg).")
 def benchmark(
     sizes: tuple[int, ...],
@@ -42,6 +44,7 @@ def benchmark(
     routes_limit: float,
     seed: int,
     jobs: int | None,
+    scheduler: str | None,
     output: Path | None,
 ) -> None:
     """Compare the exact scan, the published algorithm and ULS on simulated Erdős–Rényi graphs.
@@ -53,8 +56,10 @@ def benchmark(
 
     from graphscan.evaluate import random_graphs
 
+    output = output or unused(Path("graphscan-benchmark.png"))
+    check_outputs([output], PICTURES, {})
     settings, limits, rows = list(random_graphs.settings(sizes)), (time_limit, routes_limit), []
-    with showing(Watch(), None, "settings", len(settings)) as bar:
+    with cluster_at(scheduler), showing(Watch(), None, "settings", len(settings)) as bar:
         for n, p in settings:
             rows.append(random_graphs.measure(n, p, graphs, penalty, limits, seed, jobs))
             bar.advance(1)
@@ -63,7 +68,6 @@ def benchmark(
     shown.columns = pd.MultiIndex.from_tuples([name.rpartition(" ")[::2] for name in table])
     with pd.option_context("display.multi_sparse", False):
         click.echo(shown.to_string(index=False, float_format="{:.2f}".format))
-    output = output or unused(Path("graphscan-benchmark.png"))
     with figure_file(output, (13, 4.6)) as figure:
         random_graphs.draw(table, figure)
     click.echo(f"\nSaved {output}")

@@ -2,5 +2,17 @@
 
 from graphscan.evaluate.accuracy import overlap, power, precision, recall
 from graphscan.evaluate.comparison import Comparison, compare
+from graphscan.evaluate.timeliness import Detection, amoc, days_to_detect, detection
 
-__all__ = ["Comparison", "compare", "overlap", "power", "precision", "recall"]
+__all__ = [
+    "Comparison",
+    "Detection",
+    "amoc",
+    "compare",
+    "days_to_detect",
+    "detection",
+    "overlap",
+    "power",
+    "precision",
+    "recall",
+]

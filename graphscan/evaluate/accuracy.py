@@ -6,6 +6,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
+from graphscan.alarms import learned_threshold
 from graphscan.errors import InputError, check_number
 from graphscan.result import Cluster
 
@@ -56,29 +57,19 @@ def recall(found: Nodes, truth: Nodes, weights: Weights = None) -> float:
     return precision(truth, found, weights)
 
 
-def threshold(null_scores: ArrayLike, false_alarm_rate: float) -> float:
-    """The least score that a new null score exceeds with a chance of at most `false_alarm_rate`.
-
-    A new score is equally likely to take each of the n + 1 ranks among n old ones. With too few
-    scores for the rate, the threshold is infinite.
-
-    Examples
-    --------
-    >>> threshold(range(1, 100), 0.05)
-    95.0
-    """
+def finite_threshold(null_scores: ArrayLike, false_alarm_rate: float) -> float:
     check_number("false_alarm_rate", false_alarm_rate, 0, 1, ends="()")
-    scores = np.sort(np.asarray(null_scores, dtype=float))
-    above = int(false_alarm_rate * (len(scores) + 1) * (1 + 1e-12))
-    return float(scores[-above]) if above else np.inf
+    limit = learned_threshold(np.asarray(null_scores, dtype=float), false_alarm_rate)
+    if limit == np.inf:
+        least = int(np.ceil(1 / false_alarm_rate - 1))
+        raise InputError(
+            f"a false-alarm rate of {false_alarm_rate:g} needs at least {least} null scores"
+        )
+    return limit
 
 
 def power(scores: ArrayLike, null_scores: ArrayLike, false_alarm_rate: float = 0.05) -> float:
-    """The share of `scores` above the `threshold` that the null scores set."""
-    limit = threshold(null_scores, false_alarm_rate)
-    if limit == np.inf:
-        raise InputError(
-            f"a false-alarm rate of {false_alarm_rate:g} needs at least "
-            f"{int(np.ceil(1 / false_alarm_rate - 1))} null scores"
-        )
-    return float(np.mean(np.asarray(scores, dtype=float) > limit))
+    """The share of `scores` above the threshold that the null scores set for this rate."""
+    return float(
+        np.mean(np.asarray(scores, dtype=float) > finite_threshold(null_scores, false_alarm_rate))
+    )

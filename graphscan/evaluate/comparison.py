@@ -8,9 +8,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from graphscan import parallel, plot
+from graphscan.alarms import learned_threshold
 from graphscan.errors import InputError, check_kind, check_number
-from graphscan.evaluate.accuracy import Weights, overlap, power, precision, recall, threshold
-from graphscan.pipeline import Run, prepare
+from graphscan.evaluate.accuracy import Weights, overlap, power, precision, recall
+from graphscan.pipeline import Run
+from graphscan.posing import prepare
 from graphscan.scores.base import Score
 from graphscan.scores.poisson import Poisson
 from graphscan.searches.base import Search
@@ -52,7 +54,7 @@ class Comparison:
         return ax
 
 
-def named(searches: Mapping[str, Search] | Iterable[Search]) -> dict[str, Search]:
+def named(searches: Mapping[str, Any] | Iterable[Any]) -> dict[str, Any]:
     return dict(searches) if isinstance(searches, Mapping) else {repr(s): s for s in searches}
 
 
@@ -147,4 +149,8 @@ def compare(
 
 def _power(runs: "pd.DataFrame", rate: float) -> float:
     planted, null = runs["score"][runs["planted"]], runs["score"][~runs["planted"]]
-    return power(planted, null, rate) if len(planted) and threshold(null, rate) < np.inf else np.nan
+    return (
+        power(planted, null, rate)
+        if len(planted) and learned_threshold(null, rate) < np.inf
+        else np.nan
+    )

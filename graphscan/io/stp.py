@@ -3,7 +3,7 @@
 import networkx as nx
 
 from graphscan.errors import InputError
-from graphscan.io.text import MAX_NODES, FilePath, read_lines, to_number
+from graphscan.files import MAX_NODES, FilePath, read_lines, to_number
 
 
 def read_stp(path: FilePath) -> nx.Graph:

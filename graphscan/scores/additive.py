@@ -23,6 +23,8 @@ class Additive(DirectedScore):
         "low" finds the most negative sum, and scores its absolute value.
     """
 
+    _reads_baseline = False
+
     def _model(self, inputs: Inputs) -> Model:
         weight = inputs.recent(inputs.count)
         ones, mean = np.ones_like(weight), np.full_like(weight, inputs.count.mean())

@@ -67,6 +67,7 @@ class Score(Choice, ABC):
     """A measure of how anomalous a set of nodes is."""
 
     _partial: ClassVar[bool] = False  # whether nodes may lack a value
+    _reads_baseline: ClassVar[bool] = True
     _needs_time: ClassVar[bool] = False
 
     @abstractmethod

@@ -33,7 +33,7 @@ class Exponential(DirectedScore):
         present = (mean > 0).astype(float)
         ratio = np.divide(value, mean, out=np.zeros_like(value), where=mean > 0)
         draw = partial(_draw, present)
-        return Model(Form(EXPONENTIAL), ratio, present, draw, value, mean, mean.sum(0))
+        return Model(Form(EXPONENTIAL), ratio, present, draw, value, mean, means.sum(1))
 
 
 def _draw(present: Floats, rng: np.random.Generator, rows: int) -> Floats:

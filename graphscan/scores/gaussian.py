@@ -38,7 +38,9 @@ class Gaussian(DirectedScore):
         value, mean, std = map(inputs.recent, (inputs.count, means, _deviations(inputs, self.std)))
         weights = (mean / std) ** 2
         draw = partial(_draw_means, weights)
-        return Model(Form(GAUSSIAN), value * mean / std**2, weights, draw, value, mean, mean.sum(0))
+        return Model(
+            Form(GAUSSIAN), value * mean / std**2, weights, draw, value, mean, means.sum(1)
+        )
 
 
 class GaussianVariance(DirectedScore):

@@ -17,6 +17,7 @@ class _PValueScore(Score):
     alpha_max: float = 0.05
 
     _kind: ClassVar[int]
+    _reads_baseline = False
 
     def __post_init__(self) -> None:
         check_number("alpha_max", self.alpha_max, 0, 1, ends="()")

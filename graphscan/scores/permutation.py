@@ -29,6 +29,7 @@ class Permutation(DirectedScore):
     """
 
     _needs_time = True
+    _reads_baseline = False
 
     def _model(self, inputs: Inputs) -> Model:
         inputs.require(inputs.count >= 0, inputs.count, "count", "it cannot be negative")

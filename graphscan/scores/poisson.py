@@ -25,9 +25,15 @@ class Poisson(DirectedScore):
     """
 
     def _model(self, inputs: Inputs) -> Model:
-        count, expected = map(inputs.recent, inputs.cases())
+        counts, baselines = inputs.cases()
+        count, expected = inputs.recent(counts), inputs.recent(baselines)
+        if count.any() and count.sum() < 0.1 * expected.sum() and expected.sum() > 100:
+            inputs.notes.append(
+                f"Counts total {count.sum():,.0f} and baselines {expected.sum():,.0f}. If the "
+                "baseline is a population rather than an expected count, use the Kulldorff score."
+            )
         draw = partial(_draw, expected)
-        return Model(Form(POISSON), count, expected, draw, count, expected, expected.sum(0))
+        return Model(Form(POISSON), count, expected, draw, count, expected, baselines.sum(1))
 
 
 def _draw(expected: Floats, rng: np.random.Generator, rows: int) -> Floats:

@@ -35,6 +35,7 @@ class Sensor(Score):
     fpr: NodeData
 
     _partial = True
+    _reads_baseline = False
 
     def __post_init__(self) -> None:
         if isinstance(self.fpr, numbers.Real):

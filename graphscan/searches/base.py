@@ -1,16 +1,18 @@
 """What every search provides."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from graphscan.choice import Choice
+from graphscan.errors import InputError
 from graphscan.neighborhoods import Atlas, Neighborhood
 from graphscan.scores.base import Score
 from graphscan.searches.layers import Layer, Problem
+from graphscan.shapes import Rectangle
 from graphscan.solvers.arrays import Flags, Floats, Ints
 from graphscan.solvers.forms import Form
 from graphscan.solvers.hoods import Hoods, invert, scan_prefixes
@@ -19,6 +21,9 @@ from graphscan.solvers.watch import Watch
 from graphscan.space import Space
 from graphscan.temporal.windows import Time
 
+if TYPE_CHECKING:
+    from graphscan.searches.regions import Regions
+
 
 @dataclass(frozen=True)
 class Finding:
@@ -26,9 +31,10 @@ class Finding:
 
     nodes: Ints
     score: float
-    price: float  # the penalty that was subtracted from the score
+    price: float  # the likelihood ratio less the score
     layer: Layer
     details: dict[str, Any] = field(default_factory=dict)  # further fields of the cluster
+    estimated: bool = False  # chosen on a sample, and scored on all the data
 
 
 class Task(NamedTuple):
@@ -39,6 +45,7 @@ class Task(NamedTuple):
     taken: Flags
     tally: Tally
     watch: Watch
+    found: list[Finding]  # for a plan to hand in sets that the tally cannot describe
 
     @property
     def batch(self) -> Batch:
@@ -78,9 +85,18 @@ class Plan(ABC):
         return float(task.tally.score[0])
 
     def finding(self, task: Task) -> Finding:
-        """The set that the tally holds."""
+        """The best set so far."""
+        if task.found:
+            return task.found[-1]
         nodes = np.sort(task.tally.chosen[: task.tally.size[0]])
         return Finding(nodes, float(task.tally.score[0]), self.penalty * len(nodes), task.layer)
+
+    def regions(self, task: Task) -> "Iterable[Regions]":
+        """Every set of the family, for a search that can list them."""
+        raise InputError("this needs a search that lists its sets, such as Circles or Rectangles")
+
+    def partition(self, problem: Problem, layer: Layer | None) -> tuple[Rectangle, ...]:
+        return ()
 
     def tidy(self, finding: Finding, taken: Flags, watch: Watch) -> Finding:
         """The best set, or a smaller one with the same score."""

@@ -1,10 +1,13 @@
 """Kulldorff's circles."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from graphscan.errors import check_number
 from graphscan.neighborhoods import Nearest, Neighborhood, check_within
 from graphscan.searches.base import Finding, HoodPlan, Search, Task, mass_limit
+from graphscan.searches.regions import Regions, zones
 from graphscan.solvers.circles import scan_circles
 from graphscan.solvers.tally import HOOD
 from graphscan.space import Space
@@ -49,6 +52,11 @@ class _Plan(HoodPlan):
         scan_circles(
             hoods, layer.mass, limit, layer.form, columns, layer.baseline, task.taken, task.tally
         )
+
+    def regions(self, task: Task) -> Iterable[Regions]:
+        circles, mass = zones(self.atlas.hoods(task.part)), task.layer.mass
+        limit = mass_limit(task.layer, self.max_share) + 1e-10 * mass.sum()
+        return circles.chunks(circles.sums(mass[:, None])[:, 0] <= limit)
 
     def finding(self, task: Task) -> Finding:
         finding, hoods = super().finding(task), self.atlas.hoods(task.part)

@@ -1,28 +1,51 @@
 """A scan as a stack of layers, each of which is one score of two sums over the nodes.
 
-Directions, time windows and thresholds all multiply the layers. A search only ever sees one.
+Directions, time windows, thresholds and subsets of streams all multiply the layers. A search only
+ever sees one.
 """
 
-from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Callable, Hashable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from itertools import combinations
+from typing import Any
 
 import numpy as np
 
 from graphscan.scores.base import Model, View
 from graphscan.solvers.arrays import Floats, Ints
-from graphscan.solvers.forms import Form
+from graphscan.solvers.forms import KULLDORFF, Form
+from graphscan.temporal.baselines import Baseline
+from graphscan.temporal.windows import Persistent, Smoothed, Time
 
 
 @dataclass(frozen=True)
 class Layer:
+    problem: "Problem"
     form: Form
-    counts: Floats  # rows by nodes, negated for the low direction
-    baseline: Floats
-    mass: Floats
-    rows: slice  # which of the tally's rows these are
+    view: View
     steps: slice
-    levels: Floats | None = None  # what upper level sets go by, if not the priorities
+
+    @property
+    def mass(self) -> Floats:
+        return self.problem.model.mass
+
+    @cached_property
+    def series(self) -> tuple[Floats, Floats]:
+        """Counts, negated for the low direction, and baselines, both step by step."""
+        return self.form.sign * self.view.counts[:, self.steps], self.problem.model.weights[
+            self.steps
+        ]
+
+    @cached_property
+    def counts(self) -> Floats:
+        """Rows by nodes, negated for the low direction."""
+        counts = np.ascontiguousarray(self.view.counts[:, self.steps].sum(axis=1))
+        return counts if self.form.sign > 0 else -counts
+
+    @cached_property
+    def baseline(self) -> Floats:
+        return self.problem.model.weights[self.steps].sum(axis=0)
 
     @cached_property
     def priorities(self) -> Floats:
@@ -34,6 +57,14 @@ class Layer:
     def orders(self) -> Ints:
         return np.argsort(-self.priorities)
 
+    def row(self, row: int) -> "Layer":
+        return replace(self, view=self.view._replace(counts=self.view.counts[row : row + 1]))
+
+    def endings(self) -> list["Layer"]:
+        """The layers of the last step, the last two, and so on."""
+        starts = range(self.steps.stop - 1, self.steps.start - 1, -1)
+        return [replace(self, steps=slice(start, self.steps.stop)) for start in starts]
+
 
 @dataclass(frozen=True)
 class Problem:
@@ -41,30 +72,84 @@ class Problem:
 
     model: Model
     signs: tuple[float, ...]
-    max_duration: int = 1
-    prospective: bool = True
+    time: Time = Persistent(1)
+    streams: tuple[Hashable, ...] | None = None
+    regional: tuple[Baseline, Floats] | None = None  # an estimator for regions, and the history
 
     @property
     def observed(self) -> Floats:
         return self.model.values[None]
 
+    @property
+    def cells(self) -> int:
+        return self.model.cells
+
     def draw(self, rng: np.random.Generator, rows: int) -> Floats:
         return self.model.draw(rng, rows)
 
     def layers(self, values: Floats) -> Iterator[Layer]:
-        """The layers of some rows of data, shortest windows first so that they win ties."""
         for view in self.model.views(values):
-            for steps, counts, baseline in self._windows(view):
-                levels = None if view.levels is None else view.levels[:, steps].sum(1)
+            for steps in self.time._windows(len(self.model.weights)):
                 for sign in self.signs:
-                    form, signed = view.form._replace(sign=sign), counts if sign > 0 else -counts
-                    yield Layer(form, signed, baseline, self.model.mass, view.rows, steps, levels)
+                    yield Layer(self, view.form._replace(sign=sign), view, steps)
 
-    def _windows(self, view: View) -> Iterator[tuple[slice, Floats, Floats]]:
-        last = len(self.model.weights)
-        for end in range(last, last - 1 if self.prospective else 0, -1):
-            counts = baseline = np.zeros(1)
-            for start in range(end - 1, max(end - self.max_duration, 0) - 1, -1):
-                counts = np.add(counts, view.counts[:, start], order="C")
-                baseline = baseline + self.model.weights[start]
-                yield slice(start, end), counts, baseline
+
+@dataclass(frozen=True)
+class StreamProblem(Problem):
+    """Several streams, whose sum is `model`. Data has an axis for them after the rows."""
+
+    models: tuple[Model, ...] = ()
+    best_subset: bool = False
+
+    @property
+    def observed(self) -> Floats:
+        return np.stack([model.values for model in self.models])[None]
+
+    @property
+    def cells(self) -> int:
+        return sum(model.cells for model in self.models)
+
+    def draw(self, rng: np.random.Generator, rows: int) -> Floats:
+        return np.stack([model.draw(rng, rows) for model in self.models], axis=1)
+
+    def layers(self, values: Floats) -> Iterator[Layer]:
+        assert self.streams is not None
+        every = range(len(self.models))
+        for size in range(1 if self.best_subset else len(every), len(every) + 1):
+            for subset in combinations(every, size):
+                model = replace(summed([self.models[at] for at in subset]), mass=self.model.mass)
+                part = Problem(
+                    model, self.signs, self.time, tuple(self.streams[at] for at in subset)
+                )
+                yield from part.layers(values[:, subset].sum(axis=1))
+
+
+def summed(models: list[Model]) -> Model:
+    """One model for several streams. Each keeps its own overall rate, where the score has one."""
+
+    def total(term: Callable[[Model], Any]) -> Any:
+        return sum(map(term, models))
+
+    form, cases = models[0].form, total(lambda model: model.form.total_count)
+    return replace(
+        models[0],
+        form=Form(KULLDORFF, 1.0, 1.0, cases, cases) if form.kind == KULLDORFF else form,
+        values=total(lambda model: model.values),
+        weights=total(lambda model: model.form.rate * model.weights),
+        count=total(lambda model: model.count),
+        expected=total(lambda model: model.expected),
+        mass=total(lambda model: model.mass),
+    )
+
+
+def smoothed(model: Model, time: Smoothed) -> Model:
+    """A Poisson model of one step: the moving averages of another's steps."""
+    count, expected = (
+        time._average(each, model.weights[0]) for each in (model.values, model.weights)
+    )
+    draw = partial(_draw_smoothed, model, time)
+    return Model(model.form, count, expected, draw, count, expected, model.mass, model.cells)
+
+
+def _draw_smoothed(model: Model, time: Smoothed, rng: np.random.Generator, rows: int) -> Floats:
+    return time._average(model.draw(rng, rows), model.weights[0])

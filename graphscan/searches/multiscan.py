@@ -1,17 +1,20 @@
 """The fast multiscan."""
 
-from typing import Literal
+from collections.abc import Iterator
+from typing import Any, Literal
 
 import numpy as np
 
 from graphscan.errors import check_choice, check_number, check_whole
 from graphscan.neighborhoods import Nearest
-from graphscan.searches.base import Finding, HoodPlan, Search, Task, best_subset
+from graphscan.searches.base import Finding, Search, Task, best_subset
 from graphscan.searches.layers import Layer, Problem
-from graphscan.solvers.arrays import Floats
+from graphscan.searches.walking import Domains
+from graphscan.solvers.arrays import Floats, Ints
 from graphscan.solvers.hoods import Hoods
 from graphscan.solvers.multiscan import scan_sizes
 from graphscan.solvers.tally import EXTENT, HOOD, TIE, Tally
+from graphscan.solvers.walk import Rules
 from graphscan.solvers.watch import Watch
 from graphscan.space import Space
 
@@ -49,7 +52,9 @@ class Multiscan(Search):
         return _Plan(space, self)
 
 
-class _Plan(HoodPlan):
+class _Plan(Domains):
+    rules = Rules(False, True, np.inf)  # a set pays for a stretch only if it holds the last node
+
     def __init__(self, space: Space, search: Multiscan) -> None:
         self.k, self.search = min(search.max_k or len(space), len(space)), search
         super().__init__(space, Nearest(self.k))
@@ -74,19 +79,29 @@ class _Plan(HoodPlan):
         note, hoods = task.tally.note, self.atlas.hoods(task.part)
         return self._subset(task, hoods, int(note[HOOD] * self.k + note[EXTENT] - 1))
 
-    def _subset(self, task: Task, hoods: Hoods, last: int) -> Finding:
-        """The best subset of the stretch of a neighborhood that ends at members[last]."""
+    def _stretch(self, hoods: Hoods, last: int) -> tuple[Ints, float, dict[str, Any]]:
+        """The nodes of a neighborhood from members[last] back to its center, and their price."""
         first, k = last - last % self.k, last % self.k + 1
-        tally, layer = Tally.blank(1, k), task.layer
-        best_subset(task._replace(tally=tally), hoods.members[first : last + 1])
         details = {
             "center": int(hoods.members[first]),
             "k": k,
             "radius": float(hoods.distance[last]),
         }
-        price = self.search.penalty * details[self.search.by]
+        return (
+            hoods.members[first : last + 1][::-1].copy(),
+            self.search.penalty * details[self.search.by],
+            details,
+        )
+
+    def domains(self, part: int, hood: int) -> Iterator[tuple[Ints, float, dict[str, Any]]]:
+        return (self._stretch(self.atlas.hoods(part), hood * self.k + at) for at in range(self.k))
+
+    def _subset(self, task: Task, hoods: Hoods, last: int) -> Finding:
+        nodes, price, details = self._stretch(hoods, last)
+        tally = Tally.blank(1, len(nodes))
+        best_subset(task._replace(tally=tally), nodes)
         nodes = np.sort(tally.chosen[: tally.size[0]])
-        return Finding(nodes, float(tally.score[0] - price), price, layer, details)
+        return Finding(nodes, float(tally.score[0] - price), price, task.layer, details)
 
     def _pareto(self, problem: Problem, watch: Watch) -> list[Finding]:
         front: list[Finding] = []
@@ -98,7 +113,7 @@ class _Plan(HoodPlan):
 
     def _extend(self, front: list[Finding], part: int, layer: Layer, watch: Watch) -> list[Finding]:
         hoods = self.atlas.hoods(part)
-        task = Task(part, layer, np.zeros(len(layer.baseline), bool), Tally.blank(1), watch)
+        task = Task(part, layer, np.zeros(len(layer.baseline), bool), Tally.blank(1), watch, [])
         profile = np.zeros(len(hoods.members))
         self._scan(task, 0.0, profile)
         extents = np.r_[[old.details[self.search.by] for old in front], self._extents(hoods)]

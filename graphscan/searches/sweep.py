@@ -60,7 +60,7 @@ class Sweep:
         for number, layer in enumerate(self.problem.layers(self.problem.observed)):
             if watch.overdue(_GRACE) and (part, number) != (0, 0):
                 return Outcome(finding, np.inf)
-            task, seen = Task(part, layer, self.taken, tally, watch), tally.note[UPDATES]
+            task, seen = Task(part, layer, self.taken, tally, watch, []), tally.note[UPDATES]
             self.plan.scan(task)
             if tally.note[UPDATES] > seen:
                 finding = self.plan.finding(task)
@@ -71,13 +71,18 @@ class Sweep:
         finding, left = outcome.finding, outcome.left
         if left == np.inf:
             left = self._subset_bound(watch)
-        return Outcome(finding and self.plan.tidy(finding, self.taken, watch), left)
+        if finding is None or finding.score <= 0:
+            return Outcome(None, left)
+        finding = self.plan.tidy(finding, self.taken, watch)
+        return Outcome(
+            finding if finding.score > 0 else None, np.inf if finding.estimated else left
+        )
 
     def _subset_bound(self, watch: Watch) -> float:
         bound, started = 0.0, time.monotonic()
         for layer in self.problem.layers(self.problem.observed):
             if time.monotonic() > started + _GRACE:
                 return np.inf
-            task = Task(0, layer, self.taken, Tally.blank(1), watch)
+            task = Task(0, layer, self.taken, Tally.blank(1), watch, [])
             bound = max(bound, self.plan.ceiling(task))
         return bound

@@ -1,5 +1,6 @@
 """The upper level set scan."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -7,9 +8,11 @@ import numpy as np
 from graphscan.errors import check_number
 from graphscan.neighborhoods import Neighborhood, check_within
 from graphscan.searches.base import Finding, HoodPlan, Search, Task, mass_limit
+from graphscan.searches.layers import Layer
+from graphscan.searches.regions import Regions, Stretches
 from graphscan.solvers.arrays import Flags, Floats
 from graphscan.solvers.finish import drop_idle
-from graphscan.solvers.levels import Levels, scan_levels
+from graphscan.solvers.levels import Levels, list_levels, scan_levels
 from graphscan.solvers.watch import Watch
 from graphscan.space import Space
 
@@ -44,16 +47,19 @@ class UpperLevelSet(Search):
         return _Plan(space, self)
 
 
+def _levels(layer: Layer, max_share: float, require_center: bool = False) -> Levels:
+    priorities, orders = layer.priorities, layer.orders
+    if layer.view.levels is not None:
+        priorities = layer.view.levels[:, layer.steps].sum(axis=1)
+        orders = np.argsort(-priorities)
+    return Levels(priorities, orders, layer.mass, mass_limit(layer, max_share), require_center)
+
+
 def tally_levels(
     plan: HoodPlan, task: Task, bounds: Floats, max_share: float = 1.0, require_center: bool = False
 ) -> None:
-    layer, atlas = task.layer, plan.atlas
-    if layer.levels is None:
-        priorities, orders = layer.priorities, layer.orders
-    else:
-        priorities, orders = layer.levels, np.argsort(-layer.levels)
-    levels = Levels(priorities, orders, layer.mass, mass_limit(layer, max_share), require_center)
-    hoods, holders, form = atlas.hoods(task.part), atlas.holders(task.part), plan.form(layer)
+    hoods, holders = plan.atlas.hoods(task.part), plan.atlas.holders(task.part)
+    levels, form = _levels(task.layer, max_share, require_center), plan.form(task.layer)
     scan_levels(plan.graph, hoods, holders, levels, form, task.batch, bounds, task.tally)
 
 
@@ -64,6 +70,13 @@ class _Plan(HoodPlan):
 
     def scan(self, task: Task) -> None:
         tally_levels(self, task, self.prefixes(task, task.layer.form), self.max_share)
+
+    def regions(self, task: Task) -> Iterator[Regions]:
+        """The level sets of the rates over the last step, the last two, and so on."""
+        hoods, holders = self.atlas.hoods(task.part), self.atlas.holders(task.part)
+        for layer in task.layer.endings():
+            levels, batch = _levels(layer, self.max_share), task._replace(layer=layer).batch
+            yield from Stretches(*list_levels(self.graph, hoods, holders, levels, batch)).chunks()
 
     def tidy(self, finding: Finding, taken: Flags, watch: Watch) -> Finding:
         idle = finding.layer.baseline[finding.nodes] == 0

@@ -1,12 +1,14 @@
 """The plan that `Connected` and penalized `Subsets` share: the hull walk in each neighborhood."""
 
+from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from graphscan.neighborhoods import Neighborhood
 from graphscan.searches.base import Finding, HoodPlan, Task
-from graphscan.solvers.arrays import Flags, Floats
+from graphscan.solvers.arrays import Flags, Floats, Ints
 from graphscan.solvers.forms import LINEAR, Form, evaluate
 from graphscan.solvers.tally import TIE, UPDATES, Tally
 from graphscan.solvers.walk import Rules, walk_hoods
@@ -17,7 +19,19 @@ _NUDGE = 1e-8  # of the score: a price per node that only tells tied sets apart
 _SMALL = 300  # nodes; in a larger graph, smaller ties are sought within the best set only
 
 
-class WalkPlan(HoodPlan):
+class Domains(HoodPlan):
+    """A plan whose sets are too many to list, but lie within domains that can be."""
+
+    rules: Rules
+
+    def domains(self, part: int, hood: int) -> Iterator[tuple[Ints, float, dict[str, Any]]]:
+        """Nodes, any required one first; a price, never falling; and fields for a cluster."""
+        hoods = self.atlas.hoods(part)
+        center = None if self.atlas.whole else self.atlas.parts[part][hood]
+        yield hoods.members[hoods.start[hood] : hoods.start[hood + 1]], 0.0, {"center": center}
+
+
+class WalkPlan(Domains):
     def __init__(
         self, space: Space, within: Neighborhood | None, penalty: float, rules: Rules
     ) -> None:
@@ -49,7 +63,7 @@ class WalkPlan(HoodPlan):
         nudge = _NUDGE * finding.score
         form = layer.form._replace(penalty=self.penalty + nudge)
         for part in parts:
-            task = Task(part, layer, taken, Tally.blank(1, len(taken)), watch)
+            task = Task(part, layer, taken, Tally.blank(1, len(taken)), watch, [])
             task.tally.score[0] = finding.score - nudge * (len(finding.nodes) - 0.5)
             self.walk(task, form, self.bounds(task, form), self.rules)
             if task.tally.note[UPDATES]:

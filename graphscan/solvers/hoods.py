@@ -7,7 +7,7 @@ import numpy as np
 from graphscan.solvers.arrays import Floats, Ints, ints
 from graphscan.solvers.forms import LINEAR, Form, excess_of, has_outside, screened
 from graphscan.solvers.jit import inner, kernel, leaf
-from graphscan.solvers.tally import Batch, Tally, admit, floor_for, keep
+from graphscan.solvers.tally import TIE, Batch, Tally, admit, floor_for, keep
 
 
 class Hoods(NamedTuple):
@@ -78,7 +78,7 @@ def best_prefix(
             break  # only a score with an outside can gain by shedding low nodes from it
         count, baseline, size = count + own, baseline + batch.baseline[node], size + 1
         score = screened(form, count, baseline, max(floor, best)) - penalty * size
-        if score > best:
+        if score > best * (1.0 + TIE):
             best, best_size = score, size
     return best, best_size
 

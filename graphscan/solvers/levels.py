@@ -138,3 +138,43 @@ def scan_levels(
                 keep_chain(tally, parts, winner, tally.size[row])
             for at in range(len(ranked)):
                 parts.parent[ranked[at]] = -1
+
+
+@kernel
+def list_levels(
+    graph: Graph, hoods: Hoods, holders: Holders, levels: Levels, batch: Batch
+) -> tuple[Ints, Ints, Ints]:
+    """The first row's level-set components, each as a stretch of one list of nodes.
+
+    Return the list, and where each stretch begins and ends.
+    """
+    total, nodes = len(hoods.members), len(batch.baseline)
+    parts, ranking, place = new_components(nodes), ints(total, 0), ints(nodes, 0)
+    members, begins, ends, found = ints(total, 0), ints(total, 0), ints(total, 0), 0
+    rank_members(hoods, holders, levels.orders[0], ranking)
+    for hood in range(len(hoods.start) - 1):
+        ranked, first, end = ranking[hoods.start[hood] : hoods.start[hood + 1]], found, 0
+        while end < len(ranked):
+            begin, end = end, enter_level(graph, parts, batch, levels, 0, ranked, end)
+            for at in range(begin, end):
+                root = find(parts.parent, ranked[at])
+                if allowed(parts, levels, root, -1):
+                    begins[found], ends[found] = root, parts.size[root]
+                    found += 1
+        _lay_out(parts, ranked, members, place, hoods.start[hood])
+        for at in range(first, found):
+            begins[at] = place[begins[at]]
+            ends[at] += begins[at]
+    return members, begins[:found], ends[:found]
+
+
+@leaf
+def _lay_out(parts: Components, ranked: Ints, members: Ints, place: Ints, at: int) -> None:
+    """Write the final chains one after another, and clear the forest."""
+    for rank in range(len(ranked)):
+        node = ranked[rank]
+        for _ in range(parts.size[node] if parts.parent[node] == node else 0):
+            members[at], place[node] = node, at
+            at, node = at + 1, parts.following[node]
+    for rank in range(len(ranked)):
+        parts.parent[ranked[rank]] = -1

@@ -1,23 +1,31 @@
-"""The windows of steps that a cluster may span."""
+"""The steps that a cluster may span, and how its risk may change over them."""
 
+import math
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import KW_ONLY
+
+import numpy as np
 
 from graphscan.choice import Choice
-from graphscan.errors import check_choice, check_whole
+from graphscan.errors import check_choice, check_number, check_whole
+from graphscan.solvers.arrays import Floats
 
 
 class Time(Choice, ABC):
-    """A family of windows."""
-
-    max_duration: int
-
-    def __post_init__(self) -> None:
-        check_whole("max_duration", self.max_duration, 1)
+    """Which steps count."""
 
     @property
     @abstractmethod
     def _span(self) -> int:
-        """How many of the last steps the windows reach; 0 for all."""
+        """How many of the last steps can count; 0 for all."""
+
+    @property
+    def _least_steps(self) -> int:
+        return 1
+
+    def _windows(self, steps: int) -> Iterator[slice]:
+        yield slice(0, steps)
 
 
 class Persistent(Time):
@@ -29,14 +37,85 @@ class Persistent(Time):
         The most steps in a window.
     prospective : bool
         Whether windows must end at the last step. If not, they may lie anywhere.
+    min_duration : int
+        The fewest steps in a window.
     """
 
+    max_duration: int
     prospective: bool = True
+    _: KW_ONLY
+    min_duration: int = 1
 
     def __post_init__(self) -> None:
-        super().__post_init__()
+        check_whole("min_duration", self.min_duration, 1)
+        check_whole("max_duration", self.max_duration, self.min_duration)
         check_choice("prospective", self.prospective, (True, False))
 
     @property
     def _span(self) -> int:
         return self.max_duration if self.prospective else 0
+
+    @property
+    def _least_steps(self) -> int:
+        return self.min_duration
+
+    def _windows(self, steps: int) -> Iterator[slice]:
+        """Late and short windows first, so that they win ties."""
+        for end in range(steps, steps - 1 if self.prospective else 0, -1):
+            for duration in range(self.min_duration, min(self.max_duration, end) + 1):
+                yield slice(end - duration, end)
+
+
+class Emerging(Time):
+    """Clusters whose relative risk rises, or stays level, up to the last step.
+
+    It takes the expectation-based scores: `Poisson`, `Gaussian`, `GaussianVariance` and
+    `Exponential`. In the low direction the risk falls instead. Listed families of sets are
+    searched exactly. `Subsets`, `Connected` and `Multiscan` are exact in neighborhoods of up to 16
+    nodes; beyond that they try for about a second, and say whether they proved the result.
+
+    Parameters
+    ----------
+    max_duration : int
+        The most steps in a cluster.
+
+    References
+    ----------
+    Neill, Moore, Sabhnani and Daniel (2005). Detection of emerging space-time clusters.
+    """
+
+    max_duration: int
+
+    def __post_init__(self) -> None:
+        check_whole("max_duration", self.max_duration, 1)
+
+    @property
+    def _span(self) -> int:
+        return self.max_duration
+
+
+class Smoothed(Time):
+    """Counts and baselines as exponentially weighted moving averages, under `Poisson`.
+
+    The counts' average starts at the first baseline: ``Z = weight * count + (1 - weight) * Z``.
+
+    Parameters
+    ----------
+    weight : float
+        That of the newest step.
+    """
+
+    weight: float = 0.1
+
+    def __post_init__(self) -> None:
+        check_number("weight", self.weight, 0, 1, ends="(]")
+
+    @property
+    def _span(self) -> int:
+        """Earlier steps weigh less than a billionth in all."""
+        return 1 if self.weight == 1 else math.ceil(math.log(1e-9) / math.log1p(-self.weight))
+
+    def _average(self, values: Floats, start: Floats) -> Floats:
+        """Over the second last axis, which is kept with a length of 1."""
+        decay = (1 - self.weight) ** np.arange(values.shape[-2], -1, -1.0)
+        return (self.weight * decay[1:] @ values + decay[0] * start)[..., None, :]

@@ -5,6 +5,7 @@ import gzip
 import os
 import re
 import secrets
+import warnings
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -50,17 +51,17 @@ def read_bytes(path: FilePath) -> bytes:
     return b"".join(pieces)
 
 
-def decode(data: bytes, path: FilePath, encoding: str | None = None) -> tuple[str, bool]:
-    """Text with plain line ends, and whether its code page had to be guessed."""
+def decode(data: bytes, path: FilePath, encoding: str | None = None) -> tuple[str, str | None]:
+    """Text with plain line ends, and its code page if that had to be guessed."""
     known = next((name for mark, name in _MARKS if data.startswith(mark)), encoding or _wide(data))
     try:
-        text, guessed = data.decode(known or "utf-8"), False
+        text, guessed = data.decode(known or "utf-8"), None
     except LookupError:
         raise InputError(f"there is no encoding named {encoding!r}") from None
     except UnicodeError as error:
         if known:
             raise InputError(f"{path}: this is not {known} text ({error})") from error
-        text, guessed = _legacy(data), True
+        text, guessed = _legacy(data)
     if "\0" in text:
         raise InputError(f"{path}: this is not a text file")
     text = text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
@@ -75,21 +76,28 @@ def _wide(data: bytes) -> str | None:
     return "utf-16-be" if even > odd else "utf-16-le"
 
 
-def _legacy(data: bytes) -> str:
+def _legacy(data: bytes) -> tuple[str, str]:
     """Windows-1252, or GBK where nearly all high bytes pair up as Chinese characters do."""
     runs = re.findall(rb"[\x80-\xff]+", data)
     paired = sum(len(run) for run in runs if len(run) >= 4 and len(run) % 2 == 0)
     for name in ["gb18030"] * (paired > 0.5 * sum(map(len, runs))) + ["cp1252"]:
         try:
-            return data.decode(name)
+            return data.decode(name), name
         except UnicodeError:
             continue
-    return data.decode("latin-1")
+    return data.decode("latin-1"), "latin-1"
+
+
+def warn_of_guess(path: FilePath, encoding: str) -> None:
+    advice = "if names look wrong, give its code page (--encoding, or encoding=)"
+    warnings.warn(f"{path} is not UTF-8 and was read as {encoding}; {advice}", stacklevel=4)
 
 
 def read_lines(path: FilePath, encoding: str | None = None) -> Iterator[tuple[int, str]]:
     """The lines that are not blank, stripped, with their numbers."""
-    text = decode(read_bytes(path), path, encoding)[0]
+    text, guessed = decode(read_bytes(path), path, encoding)
+    if guessed:
+        warn_of_guess(path, guessed)
     lines = enumerate(map(str.strip, text.split("\n")), 1)
     return ((number, line) for number, line in lines if line)
 

@@ -1,0 +1,107 @@
+"""Space-time scans: their speed, and the detection study on simulated Allegheny County data."""
+
+import resource
+import warnings
+from functools import partial
+
+import numpy as np
+from common import (
+    best_of,
+    machine_scale,
+    reference,
+    report,
+    report_speedup,
+    report_time,
+    run_parts,
+    show,
+)
+
+import graphscan as gs
+
+
+def county():
+    """The zip graph, a simulated share of the cases for each zip code, and two simulated years."""
+    G = gs.datasets.allegheny()
+    weights = dict(zip(G, np.random.default_rng(0).gamma(2, size=len(G)), strict=True))
+    return G, weights, gs.simulate.background(weights, 730 + 30, seed=0)
+
+
+def peers():
+    scale, folder = machine_scale(), reference() / "nm_brain_cancer"
+    G = gs.io.read_tables(folder / "nodes.csv", series=folder / "series.csv", lonlat=True)
+    data = [
+        np.array([values[13:17] for _, values in G.nodes(data=name)])
+        for name in ("count", "baseline")
+    ]
+    call = partial(
+        gs.scan,
+        G,
+        *data,
+        search=gs.Circles(gs.Nearest(15), 1),
+        time=gs.Persistent(4),
+        replicates=999,
+    )
+    report_speedup(
+        "New Mexico, 1986 to 1989, 999 replicates",
+        best_of(call, 15),
+        "scanstatistics",
+        0.157 * scale,
+        10,
+    )
+    G = gs.io.read_satscan(reference() / "satscan_files" / "NYCfever.cas")
+    options = {
+        "score": gs.Permutation(),
+        "search": gs.Circles(gs.Radius(3)),
+        "time": gs.Persistent(7),
+    }
+    report_speedup(
+        "NYCfever, 999 replicates",
+        best_of(partial(gs.scan, G, **options, replicates=999), 15),
+        "SaTScan",
+        0.092 * scale,
+        2,
+    )
+
+
+def scale():
+    G, _, counts = county()
+    took = best_of(lambda: gs.Monitor(G, search=gs.Connected(gs.Nearest(30))).replay(counts), 2)
+    report_time("730 daily scans of 99 zip codes, 3 days, k = 30", took, 5)
+    rng = np.random.default_rng(0)
+    G, counts = gs.graphs.delaunay(rng.random((30_000, 2))), rng.poisson(1, (30_000, 365))
+    for method in ("all_mean", "adj_ewlr"):
+        options = {"search": gs.Subsets(gs.Nearest(15)), "time": gs.Persistent(3)}
+        took = best_of(partial(gs.scan, G, counts, gs.Baseline(method), **options), 2)
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
+        label = f"30,000 places by 365 days, {method}, localized scan"
+        report(label, f"{show(took)}, {peak:.2f} GB", "10 s, 2 GB", took < 10 and peak < 2)
+
+
+def detection():
+    G, weights, counts = county()
+    near = gs.Nearest(15)
+    searches = {
+        "Circles": gs.Circles(),
+        "All subsets": gs.Subsets(),
+        "Localized, k = 10": gs.Subsets(gs.Nearest(10)),
+        "Multiscan, penalty 0.5": gs.Multiscan("k", 0.5, 30),
+        "ULS, k = 15": gs.UpperLevelSet(near),
+        "Connected, k = 15": gs.Connected(near),
+        "Circles, emerging": (gs.Circles(), gs.Emerging(3)),
+        "Connected, k = 15, emerging": (gs.Connected(near), gs.Emerging(3)),
+    }
+    for shape in ("compact", "elongated"):
+        regions = [gs.simulate.region(G, 10, shape, seed=seed) for seed in range(200)]
+        outbreaks = [
+            gs.simulate.linear_outbreak({v: weights[v] for v in sorted(r)}, seed=s)
+            for s, r in enumerate(regions)
+        ]
+        print(
+            f"\n{shape}\n{gs.evaluate.detection(searches, G, counts, outbreaks, seed=0, n_jobs=-1)}",
+            flush=True,
+        )
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", UserWarning)
+    run_parts(peers, scale, detection)

@@ -1,0 +1,172 @@
+"""Thresholds for a daily score: from past maxima, or by simulated run lengths."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from graphscan import parallel
+from graphscan.errors import InputError
+from graphscan.inputs import NodeData
+from graphscan.posing import Posed, Setup
+from graphscan.scores.poisson import Poisson
+from graphscan.searches.base import Task
+from graphscan.solvers.arrays import Floats
+from graphscan.solvers.tally import Tally
+from graphscan.solvers.watch import Watch
+from graphscan.temporal.baselines import Baseline
+from graphscan.temporal.windows import Smoothed
+
+_CHUNK = 16  # steps simulated at once
+_LONGEST = 10**6  # steps in a run
+
+
+def learned_threshold(maxima: Any, rate: float) -> float:
+    """The score that a new maximum exceeds at this rate; infinite while the maxima are too few.
+
+    It exceeds the k-th highest of n with a chance of k / (n + 1). Between ranks this interpolates.
+    """
+    rank = rate * (len(maxima) + 1)
+    if rank < 1 - 1e-12:
+        return np.inf
+    return float(np.interp(rank, np.arange(1, len(maxima) + 1), np.sort(maxima)[::-1]))
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """A monitor's scores on Poisson counts around fixed baselines, without building results."""
+
+    posed: Posed
+    means: Floats
+    smoothed: Smoothed | None
+
+    @classmethod
+    def of(cls, setup: Setup, baseline: NodeData) -> "Simulation":
+        assert setup.time is not None
+        if (
+            not isinstance(setup.score, Poisson)
+            or isinstance(baseline, Baseline)
+            or not setup.time._span
+        ):
+            raise InputError(
+                "run lengths are simulated under Poisson() with a fixed baseline and prospective "
+                "windows; otherwise let the monitor learn its threshold from past maxima"
+            )
+        smoothed = setup.time if isinstance(setup.time, Smoothed) else None
+        posed = setup.pose(
+            np.zeros((len(setup.space), 1 if smoothed else setup.time._span)), baseline, False
+        )
+        return cls(posed, posed.problem.model.weights[-1], smoothed)
+
+    def maxima(self, values: Floats, watch: Watch) -> Floats:
+        plan, tally = self.posed.plan, Tally.blank(len(values))
+        taken = np.zeros(len(self.means), bool)
+        for part in range(plan.parts):
+            for layer in self.posed.problem.layers(values):
+                plan.scan(Task(part, layer, taken, tally, watch, []))
+        return tally.score
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One simulated run, from a new monitor's first scan. Earlier steps are in control."""
+
+    rng: np.random.Generator
+    memory: Floats  # the earlier steps of the window, or the moving average
+    record: Floats  # the highest score up to each step
+
+    @classmethod
+    def start(cls, simulation: Simulation, seed: int, number: int) -> "Trial":
+        rng, means = np.random.default_rng([number, seed]), simulation.means
+        earlier = len(simulation.posed.problem.model.weights) - 1
+        return cls(
+            rng,
+            means
+            if simulation.smoothed
+            else rng.poisson(means, (earlier, len(means))).astype(float),
+            np.empty(0),
+        )
+
+    @property
+    def highest(self) -> float:
+        return float(self.record[-1]) if len(self.record) else -np.inf
+
+    def length(self, threshold: float) -> int:
+        """The steps up to and including the first alarm."""
+        return int(np.searchsorted(self.record, threshold, "right")) + 1
+
+    def extended(self, simulation: Simulation, means: Floats, watch: Watch) -> "Trial":
+        steps = min(_CHUNK, max(len(self.record), 2))
+        counts, memory = self.rng.poisson(means, (steps, len(means))).astype(float), self.memory
+        if simulation.smoothed:
+            for count in counts:
+                count[:] = memory = memory + simulation.smoothed.weight * (count - memory)
+            values = counts[:, None]
+        else:
+            series = np.vstack([memory, counts])
+            values, memory = (
+                sliding_window_view(series, len(memory) + 1, 0).swapaxes(1, 2),
+                series[steps:],
+            )
+        record = np.maximum.accumulate(np.r_[self.record, simulation.maxima(values, watch)])
+        return replace(self, memory=memory, record=record)
+
+
+def run_until(
+    simulation: Simulation, trial: Trial, means: Floats, threshold: float, most: int, watch: Watch
+) -> Trial:
+    while trial.highest <= threshold and len(trial.record) < most and not watch.stop[0]:
+        trial = trial.extended(simulation, means, watch)
+    return trial
+
+
+def threshold_for(trials: list[Trial], run_length: float) -> float | None:
+    """The least threshold with this mean run length, if every trial has run long enough to tell."""
+    known = min(trial.highest for trial in trials)
+    records = np.sort(np.concatenate([trial.record for trial in trials]))
+    # A run lasts one step more than it has records up to the threshold.
+    needed = int(np.ceil((run_length - 1) * len(trials))) - 1
+    return float(records[needed]) if needed < len(records) and records[needed] < known else None
+
+
+def run_length(
+    simulation: Simulation, means: Floats, threshold: float, seed: int, number: int, watch: Watch
+) -> int:
+    trial = run_until(
+        simulation, Trial.start(simulation, seed, number), means, threshold, _LONGEST, watch
+    )
+    if trial.highest <= threshold and not watch.stop[0]:
+        raise InputError(f"a run had no alarm in {_LONGEST:,} steps; lower the threshold")
+    return trial.length(threshold)
+
+
+def calibrate(
+    simulation: Simulation,
+    run_length: float,
+    runs: int,
+    seed: int,
+    n_jobs: int | None,
+    progress: bool | None,
+) -> float:
+    """Run every trial past a rising level, until the wanted threshold lies below it."""
+    trials, level = [Trial.start(simulation, seed, number) for number in range(runs)], -np.inf
+    most = int(100 * run_length)
+    while True:
+        job = partial(_advance, simulation, trials, level, most)
+        trials = parallel.run_all(job, runs, n_jobs, progress, "runs")
+        if (threshold := threshold_for(trials, run_length)) is not None:
+            return threshold
+        if min(trial.highest for trial in trials) <= level:
+            raise InputError("the score takes too few values to reach that run length")
+        # The run length grows about as fast as the share of trials that are past a level falls.
+        steps = np.mean([trial.length(level) for trial in trials])
+        share = np.clip(1 - steps / run_length, 0.03, 0.4)
+        level = float(np.quantile([trial.highest for trial in trials], share))
+
+
+def _advance(
+    simulation: Simulation, trials: list[Trial], level: float, most: int, number: int, watch: Watch
+) -> Trial:
+    return run_until(simulation, trials[number], simulation.means, level, most, watch)

@@ -1,0 +1,129 @@
+"""Options to a graph."""
+
+from typing import Any
+
+import networkx as nx
+
+import graphscan as gs
+from graphscan.cli.choices import Options, given, number_or_column, refuse, score_name
+from graphscan.errors import InputError
+
+_SATSCAN = ("coordinates", "population", "controls", "covariates", "study_period")
+_POLYGONS = ("graph_id", "rook", "tolerance")
+_POINTS = ("lattice", "spacing", "sample", "net")
+_TABLES = ("series", "id", "x", "y", "date", "dayfirst", "decimal", "sheet")
+
+
+def load(options: Options, needs_edges: bool) -> tuple[nx.Graph, str]:
+    """The graph, and the score that its format implies."""
+    from graphscan.io.networks import POLYGONS, suffix_of
+
+    path, data = options["graph"], options["data"]
+    if path is None and data is None:
+        raise InputError("give a GRAPH file, --data, or both; --help has examples")
+    suffix = suffix_of(path or "")
+    if suffix not in POLYGONS:
+        refuse(options, _POLYGONS, "needs a GRAPH of polygons")
+    if suffix == ".cas":
+        return _satscan(options)
+    refuse(options, _SATSCAN, "needs a .cas file as GRAPH")
+    if given(options, *_POINTS):
+        return _points(options)
+    if suffix in POLYGONS:
+        rule: Any = "rook" if options["rook"] else "queen"
+        path = gs.graphs.contiguity(
+            path, id=options["graph_id"], rule=rule, **given(options, "tolerance")
+        )
+    if data is not None:
+        return _tables(options, path, needs_edges), "poisson"
+    refuse(options, (*_TABLES, "step"), "needs --data")
+    graph = (
+        path if isinstance(path, nx.Graph) else gs.io.read_graph(path, encoding=options["encoding"])
+    )
+    if options["lonlat"] is not None:
+        graph.graph["coordinates"] = "lonlat" if options["lonlat"] else "planar"
+    return _joined(graph, options), "additive" if suffix == ".stp" else "poisson"
+
+
+def _joined(graph: nx.Graph, options: Options, delaunay: bool = False) -> nx.Graph:
+    from graphscan.io.tables import join
+
+    return join(graph, options["knn"], options["join_radius"], delaunay)
+
+
+def _columns(options: Options) -> dict[str, str]:
+    columns = given(options, "id", "count", "baseline", "x", "y", "date")
+    if isinstance(number_or_column(columns.get("baseline", ""), nx.Graph()), float):
+        del columns["baseline"]
+    return columns
+
+
+def _tables(options: Options, edges: Any, needs_edges: bool) -> nx.Graph:
+    triangulate = edges is None and needs_edges and not given(options, "knn", "join_radius")
+    graph = gs.io.read_tables(
+        options["data"],
+        edges,
+        columns=_columns(options),
+        streams=options["stream"],
+        partial=score_name(options) == "sensor",
+        radius=options["join_radius"],
+        delaunay=False,
+        timed=bool(given(options, "persistent", "emerging", "smoothed")),
+        **given(
+            options, "series", "lonlat", "knn", "step", "dayfirst", "decimal", "encoding", "sheet"
+        ),
+    )
+    first = next(iter(graph.nodes.values()))
+    if not options["stream"] and not any("count" in data for data in graph.nodes.values()):
+        raise InputError(f"{options['data']}: no column is named count; name it with --count")
+    if triangulate and "pos" not in first:
+        raise InputError(
+            "this search needs edges: give a GRAPH file, or x and y columns, or --search subsets"
+        )
+    return _joined(graph, options, True) if triangulate else graph
+
+
+def _satscan(options: Options) -> tuple[nx.Graph, str]:
+    refuse(options, ("data", *_TABLES, *_POINTS), "does not go with SaTScan files")
+    timed = given(options, "persistent", "emerging", "smoothed")
+    graph = gs.io.read_satscan(
+        options["graph"],
+        step=options["step"] or ("auto" if timed else None),
+        period=options["study_period"],
+        **given(options, *_SATSCAN[:-1], "lonlat", "encoding"),
+    )
+    if given(options, "knn", "join_radius"):
+        graph.clear_edges()
+        graph.graph["notes"] = tuple(
+            note for note in graph.graph["notes"] if not note.startswith("Edges")
+        )
+    return _joined(graph, options), graph.graph["model"]
+
+
+def _points(options: Options) -> tuple[nx.Graph, str]:
+    from graphscan.io.points import read_points
+    from graphscan.io.table import Dialect
+
+    if options["graph"] is not None:
+        raise InputError("--lattice and --sample take their points from --data alone")
+    refuse(
+        options,
+        ("series", "id", "stream", "knn", "join_radius", "lonlat"),
+        "does not go with points",
+    )
+    dialect = Dialect(**given(options, "encoding", "decimal", "sheet"))
+    points = read_points(options["data"], _columns(options), dialect, options["dayfirst"])
+    if not given(options, "persistent", "emerging", "smoothed"):
+        points["dates"] = None
+    if options["lattice"]:
+        refuse(options, ("sample", "net"), "does not go with --lattice")
+        return gs.graphs.lattice(
+            shape=options["lattice"], **points, **given(options, "spacing", "step")
+        ), "poisson"
+    refuse(options, ("spacing", "step"), "needs --lattice")
+    if points["count"] is None:
+        raise InputError(f"{options['data']}: no column is named count; name it with --count")
+    sizes = given(options, "sample", "net", "seed")
+    return gs.graphs.sample_points(
+        points["xy"], points["count"], baseline=points["baseline"], **sizes
+    ), "kulldorff"

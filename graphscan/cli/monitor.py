@@ -1,0 +1,156 @@
+"""`graphscan monitor`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+import networkx as nx
+
+import graphscan as gs
+from graphscan.choice import encode
+from graphscan.cli import choices, loading, options
+from graphscan.cli.outputs import PICTURES, check_outputs, figure_file
+from graphscan.cli.scan import needs_edges
+from graphscan.errors import InputError
+from graphscan.report import listing, table, when
+from graphscan.saved import in_order, stamp
+
+_FORMATS = (".json", ".csv", *PICTURES)
+
+_EXAMPLES = """\b
+Examples:
+  graphscan monitor --data zips.csv --series daily.csv --nearest 10 -o scores.png
+  graphscan monitor --data zips.csv --series daily.csv --emerging 3 --state monitor.json
+"""
+
+
+@click.command(
+    cls=options.GroupedCommand,
+    epilog=_EXAMPLES,
+    params=options.shared()
+    + options.group(
+        "Alarms",
+        (
+            "--alarm-every",
+            click.FloatRange(1, min_open=True),
+            "Steps per false alarm; 30 by default.",
+        ),
+        ("--threshold fixed", float, "A fixed threshold instead."),
+        ("--memory", int, "Learn from only this many past scores."),
+        ("--state", options.FILE, "Resume from this file if it exists, and save to it."),
+    )
+    + options.group(
+        "Output",
+        ("--json as_json", bool, "Print the new alerts as JSON."),
+        (
+            "--output -o",
+            {"multiple": True, "type": options.FILE},
+            f"Write all alerts as {', '.join(_FORMATS)}.",
+        ),
+    ),
+)
+def monitor(**given: Any) -> None:
+    """Scan every step of a series, and raise alarms at a chosen rate of false ones.
+
+    The files are as for "graphscan scan". With --state, give the same options each time, and either
+    the whole series or only the new steps.
+    """
+    from graphscan.io import writers
+
+    check_outputs(given["output"], _FORMATS, given)
+    if not choices.given(given, "persistent", "emerging", "smoothed"):
+        given["persistent"] = 3
+    search = choices.search(given)
+    graph, usual = loading.load(given, needs_edges(search))
+    baseline = choices.baseline(given, graph)
+    watcher = _resumed(_fresh(given, graph, search, usual, baseline), given["state"])
+    alerts = watcher.replay(
+        choices.count(given, graph), None if isinstance(baseline, gs.Baseline) else baseline
+    )
+    if given["state"]:
+        watcher.save(given["state"])
+    click.echo(writers.as_json(_record(alerts)) if given["as_json"] else _summary(watcher, alerts))
+    for path in given["output"]:
+        _write(watcher, path)
+
+
+def _fresh(
+    given: dict[str, Any], graph: nx.Graph, search: Any, usual: str, baseline: Any
+) -> gs.Monitor:
+    if "dates" not in graph.graph:
+        raise InputError("a monitor needs counts over time; give --series, or --data with dates")
+    return gs.Monitor(
+        graph,
+        baseline,
+        score=choices.score(given, graph, usual, baseline),
+        search=search,
+        time=choices.time(given),
+        false_alarm_rate=1 / (given["alarm_every"] or 30),
+        threshold=given["fixed"],
+        memory=given["memory"],
+    )
+
+
+def _resumed(fresh: gs.Monitor, state: Path | None) -> gs.Monitor:
+    if state is not None and state.exists():
+        fresh._continue_from(gs.Monitor.load(state), state)
+    return fresh
+
+
+def _record(alerts: list[gs.Alert]) -> dict[str, Any]:
+    rows = [
+        {
+            "date": when(alert.date),
+            "score": alert.score,
+            "threshold": encode(alert.threshold),
+            "alarm": alert.alarm,
+            "result": alert.result.to_dict(),
+        }
+        for alert in alerts
+    ]
+    return stamp("graphscan.alerts", {"alerts": rows})
+
+
+def _row(alert: gs.Alert, room: int) -> dict[str, str]:
+    best = alert.result.best
+    return {
+        "date": when(alert.date),
+        "score": f"{alert.score:.2f}",
+        "threshold": f"{alert.threshold:.2f}",
+        "since": when(best.start) if best else "",
+        "nodes": listing(map(str, in_order(best.nodes)), room) if best else "",
+    }
+
+
+def _summary(watcher: gs.Monitor, alerts: list[gs.Alert]) -> str:
+    if not alerts:
+        short = not watcher.alerts
+        return "No step was scanned: " + (
+            "the history is still too short." if short else "none is new."
+        )
+    alarms, last = [alert for alert in alerts if alert.alarm], alerts[-1]
+    lines = [
+        f"Steps scanned: {len(alerts):,}, from {when(alerts[0].date)}. Alarms: {len(alarms):,}."
+    ]
+    if alarms:
+        lines += ["", *table([_row(alert, 40) for alert in alarms[-10:]])]
+        lines += ["(the last 10; -o alerts.csv writes all)"] * (len(alarms) > 10)
+    verdict = f"{'ALARM' if last.alarm else 'no alarm'} at a threshold of {last.threshold:.2f}"
+    if last.threshold == float("inf"):
+        verdict = "too few past scores for a threshold"
+    return "\n".join(
+        [*lines, "", f"{when(last.date)}: score {last.score:.2f}, {verdict}", "", str(last.result)]
+    )
+
+
+def _write(watcher: gs.Monitor, path: Path) -> None:
+    from graphscan.io import writers
+
+    if path.suffix.lower() in PICTURES:
+        with figure_file(path, (9, 4)) as figure:
+            watcher.plot(ax=figure.subplots())
+    elif path.suffix.lower() == ".json":
+        writers.write_json(_record(watcher.alerts), path)
+    else:
+        rows = [[*_row(alert, 10**9).values(), alert.alarm] for alert in watcher.alerts]
+        writers.write_rows([("date", "score", "threshold", "since", "nodes", "alarm"), *rows], path)

@@ -1,0 +1,160 @@
+"""The options that `scan` and `monitor` share, in the groups that their help shows."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+
+from graphscan.cli.choices import SCORES, SEARCHES
+from graphscan.temporal.baselines import METHODS
+from graphscan.temporal.calendar import STEPS
+
+Decorator = Callable[[Any], Any]
+
+
+class _Option(click.Option):
+    def __init__(self, *args: Any, group: str, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.group = group
+
+
+class GroupedCommand(click.Command):
+    """Lists options under their groups' headings."""
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        groups: dict[str, list[tuple[str, str]]] = {}
+        for param in self.get_params(ctx):
+            if isinstance(param, click.Option) and (record := param.get_help_record(ctx)):
+                groups.setdefault(getattr(param, "group", "Output"), []).append(record)
+        for heading, records in groups.items():
+            with formatter.section(heading):
+                formatter.write_dl(records)
+
+
+def group(heading: str, *rows: tuple[str, Any, str]) -> list[click.Parameter]:
+    """Options from rows of flags, a kind and help. An option that is not given is None."""
+    return [
+        _Option(flags.split(), group=heading, help=text, **{"default": None, **_settings(kind)})
+        for flags, kind, text in rows
+    ]
+
+
+def _settings(kind: Any) -> dict[str, Any]:
+    if kind is bool:
+        return {"is_flag": True}
+    if isinstance(kind, str):
+        return {"metavar": kind}
+    if isinstance(kind, dict):
+        return kind
+    return {"type": click.Choice(kind, case_sensitive=False) if isinstance(kind, list) else kind}
+
+
+FILE = click.Path(dir_okay=False, path_type=Path)
+_PAIR = {"type": int, "nargs": 2, "metavar": "ROWS COLUMNS"}
+
+
+def shared() -> list[click.Parameter]:
+    return [click.Argument(["graph"], type=FILE, required=False), *_data(), *_edges(), *_choices()]
+
+
+def _data() -> list[click.Parameter]:
+    return group(
+        "Data",
+        ("--data", FILE, "A table of nodes, or over time: CSV, TSV or xlsx."),
+        ("--series", FILE, "A table over time, for the nodes in --data."),
+        ("--id", "COLUMN", "The column of ids, if it has no usual name."),
+        ("--count", "COLUMN", "Likewise for the counts."),
+        ("--baseline", "COLUMN|NUMBER", "Likewise for the baselines."),
+        ("--x", "COLUMN", "Likewise for x or longitude."),
+        ("--y", "COLUMN", "Likewise for y or latitude."),
+        ("--date", "COLUMN", "Likewise for the dates."),
+        ("--stream", {"multiple": True, "metavar": "COLUMN"}, "A stream of counts; repeat it."),
+        ("--best-streams", bool, "Find the best subset of the streams."),
+        ("--lonlat/--planar", bool, "What the coordinates are."),
+        ("--step", list(STEPS), "Sum the series into such steps."),
+        ("--day-first/--month-first dayfirst", bool, "How to read 01/02/2024."),
+        ("--decimal", [".", ","], "The decimal mark."),
+        ("--encoding", "NAME", "The code page, such as cp1252 or gbk."),
+        ("--sheet", "NAME", "The workbook's sheet."),
+    ) + group(
+        "SaTScan files (GRAPH is the .cas file; by default its siblings are read)",
+        ("--coordinates", FILE, "The .geo file."),
+        ("--population", FILE, "The .pop file."),
+        ("--controls", FILE, "The .ctl file."),
+        (
+            "--covariates",
+            ["adjust", "sum"],
+            "Adjust for covariates (the default), or sum over them.",
+        ),
+        ("--study-period", {"nargs": 2, "metavar": "START END"}, "By default, that of the cases."),
+    )
+
+
+def _edges() -> list[click.Parameter]:
+    return group(
+        "Building the graph",
+        ("--knn", int, "Join each node to this many nearest ones. The default is Delaunay."),
+        ("--join-radius", float, "Join the nodes within this distance."),
+        ("--graph-id", "COLUMN", "The polygons' column of ids."),
+        ("--rook", bool, "Polygons must share a border, not only a point."),
+        ("--tolerance", float, "The widest gap between polygons that touch."),
+        ("--lattice", _PAIR, "Sum the points in --data into a grid."),
+        ("--spacing", ["width", "totals"], "What its rows and columns have equal."),
+        ("--sample", int, "Scan a sample of this size of the points in --data."),
+        ("--net", int, "How many of them define the shapes."),
+    )
+
+
+def _choices() -> list[click.Parameter]:
+    return (
+        group(
+            "Score",
+            ("--score", list(SCORES), "By default poisson, or what the file's format implies."),
+            ("--direction", ["high", "low", "both"], "Which way a cluster differs."),
+            ("--std", "COLUMN|NUMBER", "For the Gaussian scores; estimated if the baseline is."),
+            ("--tpr", "COLUMN|NUMBER", "A sensor's true-positive rate."),
+            ("--fpr", "COLUMN|NUMBER", "Its false-positive rate."),
+            ("--alpha-max", float, "For berk-jones and higher-criticism."),
+        )
+        + group(
+            "Search",
+            ("--search", list(SEARCHES), "By default connected."),
+            ("--nearest", int, "Stay within this many nearest nodes of a center."),
+            ("--radius", float, "Or within this distance; km for longitude and latitude."),
+            ("--hops", float, "Or within this many edges."),
+            ("--weight", "NAME", "Make --hops a path length by this edge attribute."),
+            ("--require-center", bool, "The cluster must hold the center, as in FlexScan."),
+            ("--penalty", float, "A price per node, or for multiscan per unit of extent."),
+            ("--engine", ["auto", "routes", "routes-unbounded"], "For connected."),
+            ("--max-share", float, "For circles and uls: the most of the baseline."),
+            ("--by", ["k", "radius"], "For multiscan."),
+            ("--max-k", int, "For multiscan."),
+            ("--size", _PAIR, "For rectangles: exactly this size."),
+            ("--max-size", _PAIR, "For rectangles."),
+            ("--angle angles", {"multiple": True, "type": float}, "For rectangles; repeat it."),
+            (
+                "--variant",
+                {"type": click.Choice(["alldisks", "moredisks", "center", "cNet"])},
+                "For disks.",
+            ),
+            ("--prune threshold", float, "For fss: the least signal."),
+            ("--smoothing", float, "For fss: 1 is none."),
+            ("--generations", int, "For fss."),
+        )
+        + group(
+            "Time",
+            ("--persistent", int, "Windows of up to this many steps."),
+            ("--min-duration", int, "And of at least this many."),
+            ("--retrospective", bool, "They need not end at the last step."),
+            ("--emerging", int, "Or a rising risk over up to this many steps."),
+            ("--smoothed", float, "Or moving averages with this weight."),
+            ("--estimate method", list(METHODS), "Estimate baselines; all_mean if there are none."),
+            ("--history", int, "The past steps to estimate from."),
+            ("--period", int, "The steps in a cycle; 7 by default."),
+            ("--half-life", float, "For EWMA and EWLR, in steps."),
+            ("--floor", float, "The least estimated baseline."),
+            ("--level", {"type": click.Choice(["BATS", "CATS", "RATS"])}, "Where to estimate."),
+            ("--cells", "COLUMN", "For CATS."),
+        )
+    )

@@ -1,0 +1,131 @@
+"""`graphscan scan`."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import click
+import networkx as nx
+
+import graphscan as gs
+from graphscan.cli import choices, loading, options
+from graphscan.cli.outputs import PICTURES, check_outputs, figure_file
+from graphscan.errors import InputError, import_extra
+from graphscan.space import Space
+
+_FORMATS = (".json", ".csv", ".graphml", ".geojson", *PICTURES)
+
+_EXAMPLES = """\b
+Examples:
+  graphscan scan edges.csv --data nodes.csv --score kulldorff --nearest 15 --replicates 999
+  graphscan scan --data zips.xlsx --id zip --count cases --score kulldorff -o map.png
+  graphscan scan counties.shp --data cases.csv --score kulldorff -o clusters.geojson
+  graphscan scan network.inp --data readings.csv --tpr 0.9 --fpr 0.1 --hops 8 -o plume.svg
+  graphscan scan nm.cas --search circles --replicates 999 --json
+  graphscan scan --data places.csv --series daily.csv --emerging 3 --nearest 10
+  graphscan scan --data points.csv --sample 4000 --search disks
+"""
+
+
+@click.command(
+    cls=options.GroupedCommand,
+    epilog=_EXAMPLES,
+    params=options.shared()
+    + options.group(
+        "Running",
+        ("--max-clusters", int, "Also find further clusters, up to this many."),
+        ("--replicates", int, "Simulations for the p-values, such as 999."),
+        ("--seed", int, "For the same p-values each time."),
+        ("--jobs n_jobs", int, "Workers; -1 for all cores."),
+        ("--scheduler", "ADDRESS", "Run on the Dask cluster at this address."),
+        ("--time-limit", float, "Seconds, after which the best so far is reported."),
+        ("--progress/--no-progress", bool, "By default shown in a terminal."),
+    )
+    + options.group(
+        "Output",
+        ("--json as_json", bool, "Print JSON instead of a table."),
+        (
+            "--output -o",
+            {"multiple": True, "type": options.FILE},
+            f"Write {', '.join(_FORMATS)}; repeat it.",
+        ),
+    ),
+)
+def scan(**given: Any) -> None:
+    """Find the most anomalous clusters.
+
+    GRAPH is an edge list, or a file that ends in .inp, .graphml, .gml, .gal, .stp, .shp, .geojson,
+    .gpkg or .cas. Without it, nodes are joined by their coordinates. Columns named id, count,
+    baseline, x and y, in any letter case, need no option.
+    """
+    check_outputs(given["output"], _FORMATS, given)
+    search, time = choices.search(given), choices.time(given)
+    graph, usual = loading.load(given, needs_edges(search))
+    if "dates" in graph.graph and time is None:
+        raise InputError("the counts are a series; add --persistent N or --emerging N")
+    if (
+        any(path.suffix.lower() == ".geojson" for path in given["output"])
+        and Space(graph).positions_if_any is None
+    ):
+        raise InputError("GeoJSON needs coordinates for every node")
+    count, baseline = choices.count(given, graph), choices.baseline(given, graph)
+    score = choices.score(given, graph, usual, baseline)
+    running = choices.given(
+        given, "max_clusters", "replicates", "seed", "n_jobs", "time_limit", "progress"
+    )
+    try:
+        with cluster_at(given["scheduler"]):
+            result = gs.scan(
+                graph, count, baseline, score=score, search=search, time=time, **running
+            )
+    except gs.Interrupted as stopped:
+        _show(stopped.result, given["as_json"])
+        raise
+    _show(result, given["as_json"])
+    for path in given["output"]:
+        _write(result, graph, path)
+
+
+def needs_edges(search: Any) -> bool:
+    return isinstance(search, gs.Connected | gs.UpperLevelSet) or isinstance(
+        getattr(search, "within", None), gs.Hops
+    )
+
+
+@contextmanager
+def cluster_at(address: str | None) -> Iterator[None]:
+    if address is None:
+        yield
+        return
+    import joblib
+
+    with (
+        import_extra("distributed", "dask").Client(address, timeout=10),
+        joblib.parallel_config("dask", n_jobs=-1),
+    ):
+        yield
+
+
+def _show(result: gs.ScanResult, as_json: bool) -> None:
+    from graphscan.io import writers
+
+    click.echo(writers.as_json(result.to_dict()) if as_json else result)
+
+
+def _write(result: gs.ScanResult, graph: nx.Graph, path: Path) -> None:
+    from graphscan.io import writers
+
+    kind = path.suffix.lower()
+    if kind in PICTURES:
+        with figure_file(path, result._figure_size()) as figure:
+            result.plot(ax=figure.subplots())
+    elif kind == ".json":
+        writers.write_json(result.to_dict(), path)
+    else:
+        write = {
+            ".csv": writers.write_csv,
+            ".graphml": writers.write_graphml,
+            ".geojson": writers.write_geojson,
+        }
+        write[kind](result, graph, path)

@@ -1,0 +1,123 @@
+"""The steps that a monitor has seen."""
+
+import base64
+import datetime
+import warnings
+import zlib
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from graphscan.choice import decode, encode
+from graphscan.errors import InputError
+from graphscan.report import when
+from graphscan.solvers.arrays import Floats
+
+
+@dataclass
+class History:
+    """Each step's date, and its counts and given baselines as streams by nodes."""
+
+    streams: tuple[Hashable, ...] | None = None
+    best_subset: bool = False
+    dates: list[Any] = field(default_factory=list)
+    counts: list[Floats] = field(default_factory=list)
+    baselines: list[Floats] = field(default_factory=list)
+
+    def next_date(self) -> Any:
+        """The date that follows on, where the steps are evenly spaced."""
+        if not self.dates or isinstance(self.dates[-1], int):
+            return 0 if not self.dates else self.dates[-1] + (self._gap() or 1)
+        if self._gap() is None:
+            raise InputError("this monitor's steps have dates; give this one's too")
+        return self.dates[-1] + self._gap()
+
+    def _gap(self) -> Any:
+        try:
+            gaps = {
+                late - early
+                for early, late in zip(self.dates[-4:], self.dates[-4:][1:], strict=False)
+            }
+        except TypeError:
+            return None
+        gap = gaps.pop() if len(gaps) == 1 else None
+        return None if isinstance(gap, datetime.timedelta) and gap.days >= 28 else gap
+
+    def check_next(self, date: Any) -> None:
+        if not self.dates or isinstance(date, str):
+            return
+        try:
+            late = date > self.dates[-1]
+        except TypeError:
+            late = False
+        if not late:
+            raise InputError(
+                f"the step {when(date)} does not come after the last one, {when(self.dates[-1])}"
+            )
+        if len(self.dates) > 2 and self._gap() is not None and date != self.next_date():
+            raise InputError(
+                f"the next step is {when(self.next_date())}, not {when(date)}; give every step"
+            )
+
+    def revise(self, dates: Sequence[Any], counts: Floats) -> int:
+        """Take late reports for steps that were seen already, and return how many lead `dates`."""
+        places, changed, seen = {date: at for at, date in enumerate(self.dates)}, [], 0
+        while seen < len(dates) and dates[seen] in places:
+            if not np.array_equal(
+                self.counts[places[dates[seen]]], counts[..., seen], equal_nan=True
+            ):
+                self.counts[places[dates[seen]]] = counts[..., seen].copy()
+                changed.append(dates[seen])
+            seen += 1
+        if changed:
+            message = (
+                f"the counts of {len(changed)} past steps have changed, from {when(changed[0])} on"
+            )
+            warnings.warn(
+                f"{message}; later scans use the new ones, and past alerts stand", stacklevel=4
+            )
+        return seen
+
+    def to_dict(self) -> dict[str, Any]:
+        plain = {name: encode(getattr(self, name)) for name in ("streams", "best_subset", "dates")}
+        return plain | {"counts": _pack(self.counts), "baselines": _pack(self.baselines)}
+
+    @classmethod
+    def from_dict(cls, data: dict[str, Any], nodes: int) -> "History":
+        streams, dates = decode(data["streams"]), list(decode(data["dates"]))
+        shape = len(dates), len(streams or "1"), nodes
+        return cls(
+            streams,
+            data["best_subset"],
+            dates,
+            _unpack(data["counts"], shape),
+            _unpack(data["baselines"], shape),
+        )
+
+
+def _pack(steps: list[Floats]) -> str:
+    """Little-endian doubles, deflated and in base 64, which loses no digit and keeps NaN."""
+    return base64.b64encode(zlib.compress(np.array(steps, "<f8").tobytes())).decode()
+
+
+def _unpack(text: str, shape: tuple[int, int, int]) -> list[Floats]:
+    try:
+        data = zlib.decompressobj().decompress(base64.b64decode(text), 8 * int(np.prod(shape)) + 1)
+    except zlib.error as error:
+        raise ValueError(error) from error
+    return list(np.frombuffer(data, "<f8").reshape(shape).astype(float)) if data else []
+
+
+def plain_date(date: Any) -> Any:
+    """One type for a date, so that pandas's, NumPy's and Python's compare equal."""
+    date = date.astype("datetime64[us]") if isinstance(date, np.datetime64) else date
+    date = date.item() if isinstance(date, np.generic) else getattr(date, "start_time", date)
+    if isinstance(date, datetime.datetime):
+        return datetime.datetime.fromisoformat(date.isoformat())
+    return (
+        datetime.datetime(date.year, date.month, date.day)
+        if isinstance(date, datetime.date)
+        else date
+    )

@@ -1,0 +1,105 @@
+"""Numbers as people write them, with either decimal mark and any grouping."""
+
+import re
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from graphscan.solvers.arrays import Floats
+
+AMBIGUOUS = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+
+_BLANKS = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "."}
+_WORDS = {"true": 1.0, "false": 0.0}
+_SPACES = " '\u2019\u00a0\u202f\u2009"
+_PLAIN = re.compile(r"[-+0-9.eE\n]*")
+
+
+def _pattern(mark: str, grouping: str) -> re.Pattern[str]:
+    group = f"[{grouping}{_SPACES}]"
+    thousands = f"[1-9][0-9]{{0,2}}(?:{group}[0-9]{{3}})+"
+    lakhs = f"[1-9][0-9]?(?:{group}[0-9]{{2}})+{group}[0-9]{{3}}"
+    whole = f"[0-9]+|{thousands}|{lakhs}"
+    return re.compile(
+        f"[-+\u2212]?(?:(?:{whole})(?:[{mark}][0-9]*)?|[{mark}][0-9]+)(?:[eE][-+]?[0-9]+)?"
+    )
+
+
+_PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+_CLEANERS = {
+    mark: str.maketrans({**dict.fromkeys(other + _SPACES), mark: ".", "\u2212": "-"})
+    for mark, other in (".,", ",.")
+}
+
+
+class BadCell(Exception):
+    def __init__(self, row: int, cause: str) -> None:
+        self.row, self.cause = row, cause
+
+
+def marks_in(texts: Iterable[str]) -> set[str]:
+    """The decimal marks that some of these texts can only be read with."""
+    marks: set[str] = set()
+    for text in texts:
+        if "." in text or "," in text:
+            fitting = [mark for mark, pattern in _PATTERNS.items() if pattern.fullmatch(text)]
+            marks.update(fitting if len(fitting) == 1 else ())
+    return marks
+
+
+def parse(
+    cells: Any, blanks: bool, mark: str | None, likely: Callable[[str], str | None]
+) -> Floats:
+    """Read a column with one decimal mark: the given one, the one it shows, or the likely one."""
+    plain = _parse_plain(cells) if mark != "," else None
+    if plain is not None and (mark or "." in marks_in(cells[:1000]) or "." not in "".join(cells)):
+        return plain
+    codes, texts = pd.factorize(cells)
+    mark = mark or _choose_mark(texts, codes, likely)
+    values = np.empty(len(texts))
+    for code, text in enumerate(texts):
+        if _PATTERNS[mark].fullmatch(text) and np.isfinite(
+            value := float(text.translate(_CLEANERS[mark]))
+        ):
+            values[code] = value
+        elif text.casefold() in _WORDS:
+            values[code] = _WORDS[text.casefold()]
+        elif blanks and text.casefold() in _BLANKS:
+            values[code] = np.nan
+        else:
+            raise BadCell(int((codes == code).argmax()), _cause(text, mark))
+    return values[codes]
+
+
+def _parse_plain(cells: Any) -> Floats | None:
+    try:
+        values = cells.astype(float) if _PLAIN.fullmatch("\n".join(cells)) else None
+    except ValueError:
+        return None
+    return values if values is not None and np.isfinite(values).all() else None
+
+
+def _choose_mark(texts: Any, codes: Any, likely: Callable[[str], str | None]) -> str:
+    for text in texts:
+        if shown := marks_in([text]):
+            return shown.pop()
+    for code, text in enumerate(texts):
+        if AMBIGUOUS.fullmatch(text):
+            if mark := likely(text):
+                return mark
+            raise BadCell(
+                int((codes == code).argmax()),
+                f"{text!r} may be a decimal or thousands; "
+                "give the decimal mark (--decimal, or decimal=)",
+            )
+    return "."
+
+
+def _cause(text: str, mark: str) -> str:
+    if not text:
+        return "the cell is empty; write a number, 0 if that is meant"
+    if marks_in([text]) - {mark}:
+        return f"{text!r} does not use {mark!r} as its decimal mark, as the column does"
+    return f"{text!r:.40} is not a number"

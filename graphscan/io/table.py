@@ -1,0 +1,267 @@
+"""The one table reader: CSV, TSV and xlsx as people save them, as cells of text."""
+
+import csv
+import datetime
+import io
+import re
+import unicodedata
+import warnings
+import zipfile
+from collections import Counter
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NoReturn
+
+import numpy as np
+import pandas as pd
+
+from graphscan import files
+from graphscan.errors import InputError
+from graphscan.files import FilePath
+from graphscan.io import numbers
+from graphscan.solvers.arrays import Floats, Ints
+
+_HEAD = 60  # lines in which the delimiter and the header are sought
+_DELIMITERS = ("\t", ";", ",", "|", " ")
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """What a file cannot always tell about itself."""
+
+    encoding: str | None = None
+    decimal: str | None = None
+    sheet: str | None = None
+
+
+def key_of(name: str) -> str:
+    """A column's name without the differences that people do not mean."""
+    return re.sub(r"[\s_\-]+", "", unicodedata.normalize("NFC", name).casefold())
+
+
+@dataclass(frozen=True)
+class Table:
+    """Stripped cells under a header, without empty rows and columns."""
+
+    path: FilePath
+    names: list[str]
+    cells: Any  # an object array of str, rows by columns
+    lines: Ints
+    header_line: int
+    delimiter: str | None  # None in a workbook
+    decimal: str | None
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def find(self, *wanted: str) -> int | None:
+        """The column with the first of these names that occurs."""
+        keys = [key_of(name) for name in self.names]
+        for key in map(key_of, wanted):
+            if keys.count(key) > 1:
+                raise InputError(
+                    f"{self.path}, line {self.header_line}: two columns are named {key!r}"
+                )
+            if key in keys:
+                return keys.index(key)
+        return None
+
+    def need(self, role: str, *wanted: str) -> int:
+        column = self.find(*wanted)
+        if column is None:
+            raise InputError(
+                f"{self.path}, line {self.header_line}: no column is named {wanted[0]!r}; "
+                f"say which of {', '.join(self.names)!s:.200} is the {role} (--{role}, or columns=)"
+            )
+        return column
+
+    def where(self, row: int, column: int) -> str:
+        return f"{self.path}, line {self.lines[row]}, column {self.names[column]!r}"
+
+    def fail(self, row: int, column: int, cause: str) -> NoReturn:
+        raise InputError(f"{self.where(row, column)}: {cause}")
+
+    def texts(self, column: int) -> Any:
+        """A column in which no cell may be empty."""
+        empty = self.cells[:, column] == ""
+        if empty.any():
+            self.fail(int(empty.argmax()), column, "the cell is empty; fill it or remove the row")
+        return self.cells[:, column]
+
+    def numbers(self, column: int, blanks: bool = False) -> Floats:
+        """A column of numbers. With `blanks`, an empty cell or NA is NaN."""
+        try:
+            return numbers.parse(self.cells[:, column], blanks, self.decimal, self._likely_mark)
+        except numbers.BadCell as bad:
+            self.fail(bad.row, column, bad.cause)
+
+    def _likely_mark(self, ambiguous: str) -> str | None:
+        """The decimal mark for a value like 1,234, where its own column does not tell."""
+        if len(self._marks) == 1:
+            return next(iter(self._marks))
+        # Where the decimal mark is a comma, spreadsheets do not delimit by commas.
+        if self.delimiter == "," or (
+            "." in ambiguous and self.delimiter != ";" and not self._marks
+        ):
+            return "."
+        return None
+
+    @cached_property
+    def _marks(self) -> set[str]:
+        return numbers.marks_in(pd.unique(self.cells[:2000].ravel()))
+
+    def with_header_as_row(self) -> "Table":
+        cells = np.vstack([np.array(self.names, object), self.cells])
+        names = [str(number + 1) for number in range(len(self.names))]
+        return replace(self, names=names, cells=cells, lines=np.r_[self.header_line, self.lines])
+
+
+def read_table(path: FilePath, known: Iterable[str], dialect: Dialect) -> Table:
+    """Read a table whose header, if it has one, is likely to hold some `known` names."""
+    data, keys = files.read_bytes(path), set(map(key_of, known))
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(f"{path}: this is an old or locked Excel file; save it as .xlsx or .csv")
+    if data.startswith(b"PK\x03\x04"):
+        cells, delimiter = _read_workbook(data, path, dialect.sheet, keys), None
+        lines = np.arange(1, len(cells) + 1)
+    else:
+        cells, lines, delimiter = _read_delimited(data, path, dialect.encoding, keys)
+    filled = cells != ""
+    if not filled.any():
+        raise InputError(f"{path}: the table is empty")
+    header = _find_header(cells[:_HEAD].tolist(), keys)[0]
+    rows = np.flatnonzero(filled.any(axis=1))
+    rows, columns = rows[rows > header], np.flatnonzero(filled[header:].any(axis=0))
+    names = cells[header, columns].tolist()
+    table = Table(
+        path,
+        names,
+        cells[np.ix_(rows, columns)],
+        lines[rows],
+        int(lines[header]),
+        delimiter,
+        dialect.decimal,
+    )
+    if keys & set(map(key_of, names)) and not names[-1]:
+        row = int((table.cells[:, -1] != "").argmax())
+        raise InputError(
+            f"{path}, line {table.lines[row]}: {table.cells[row, -1]!r:.40} lies beyond the last "
+            f"named column; name that column, or quote values that hold {delimiter or ','!r}"
+        )
+    return table
+
+
+def _find_header(
+    rows: Sequence[Sequence[str]], keys: Collection[str]
+) -> tuple[int, tuple[int, bool]]:
+    """The row with most known names, or else the first that is as wide as most; and how sure."""
+    widths = [sum(bool(cell.strip()) for cell in row) for row in rows]
+    usual, agreeing = (Counter(filter(None, widths)).most_common(1) or [(0, 0)])[0]
+    regular = usual > 1 and agreeing > 0.5 * sum(map(bool, widths))
+    hits = [
+        len(set(map(key_of, row)) & set(keys)) * (width > 1)
+        for row, width in zip(rows, widths, strict=True)
+    ]
+    if any(hits):
+        return hits.index(max(hits)), (max(hits), regular)
+    wide = (number for number, width in enumerate(widths) if width >= max(usual, 1))
+    return next(wide, 0), (0, regular)
+
+
+def _read_delimited(
+    data: bytes, path: FilePath, encoding: str | None, keys: Collection[str]
+) -> tuple[Any, Ints, str]:
+    content, guessed = files.decode(data, path, encoding)
+    if guessed:
+        files.warn_of_guess(path, guessed)
+    body = content.lstrip("\n")
+    skipped = len(content) - len(body)
+    declared = re.match(r'"?sep=(.)"?[,;\t]*\n', body, re.IGNORECASE)
+    if declared:
+        body, skipped = body[declared.end() :], skipped + 1
+    head = body[: 2**22].split("\n", _HEAD)[:_HEAD]
+    try:
+        split = {mark: _split(head, mark) for mark in ([declared[1]] if declared else _DELIMITERS)}
+        delimiter = max(split, key=lambda mark: _find_header(split[mark], keys)[1])
+        width = max(map(len, split[delimiter]), default=0) + 1
+        frame = _parse(body, delimiter, width) if body.strip() else pd.DataFrame()
+    except (ValueError, csv.Error, pd.errors.ParserWarning) as error:
+        raise InputError(f"{path}{_explain(str(error), skipped)}") from error
+    cells = np.empty(frame.shape, object)
+    spans = np.ones(len(frame), np.int64)
+    for column in frame:
+        values = frame[column].tolist()
+        cells[:, column] = [value.strip() if value.__class__ is str else "" for value in values]
+        if '"' in body and body.count("\n") > len(frame):  # a quoted cell may span lines
+            spans += [str(value).count("\n") for value in values]
+    return cells, skipped + np.cumsum(spans) - spans + 1, delimiter
+
+
+def _split(lines: list[str], delimiter: str) -> list[list[str]]:
+    return list(csv.reader(lines, delimiter=delimiter, skipinitialspace=True))
+
+
+def _parse(body: str, delimiter: str, width: int) -> pd.DataFrame:
+    with warnings.catch_warnings(action="error", category=pd.errors.ParserWarning):
+        return pd.read_csv(
+            io.StringIO(body),
+            sep=r"\s+" if delimiter == " " else delimiter,
+            names=range(width),
+            index_col=False,
+            dtype=object,
+            na_filter=False,
+            skip_blank_lines=False,
+            skipinitialspace=True,
+        )
+
+
+def _explain(message: str, skipped: int) -> str:
+    if found := re.search(r"fields in line (\d+)", message):
+        return f", line {int(found[1]) + skipped}: this row has more cells than the header"
+    if found := re.search(r"inside string starting at row (\d+)", message):
+        return f", line {int(found[1]) + skipped + 1}: a quote opens here and never closes"
+    return f": this cannot be read as a table ({message.strip()})"
+
+
+def _read_workbook(data: bytes, path: FilePath, sheet: str | None, keys: Collection[str]) -> Any:
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            if sum(member.file_size for member in archive.infolist()) > files.MAX_BYTES:
+                raise files.too_large(path)
+        with warnings.catch_warnings(action="ignore"):
+            sheets = pd.read_excel(
+                io.BytesIO(data),
+                None,
+                header=None,
+                dtype=object,
+                na_filter=False,
+                engine="openpyxl",
+            )
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl has no one kind of error
+        raise InputError(f"{path}: this cannot be read as an .xlsx workbook ({error})") from error
+    tables = {
+        name: frame.map(_cell_text).to_numpy(object) for name, frame in sheets.items() if frame.size
+    }
+    likely = [
+        name for name, cells in tables.items() if _find_header(cells[:_HEAD].tolist(), keys)[1][0]
+    ]
+    choices = (
+        [name for name in tables if key_of(name) == key_of(sheet)]
+        if sheet
+        else likely or list(tables)
+    )
+    if len(choices) != 1:
+        raise InputError(f"{path}: choose a sheet (--sheet, or sheet=) from: {', '.join(tables)}")
+    return tables[choices[0]]
+
+
+def _cell_text(value: Any) -> str:
+    if isinstance(value, datetime.datetime):
+        return value.isoformat(" ").removesuffix(" 00:00:00")
+    if isinstance(value, float):  # with an exponent, 1.234 cannot pass for thousands
+        exact = repr(value)
+        return exact + "e0" if numbers.AMBIGUOUS.fullmatch(exact) else exact
+    return str(value).strip()

@@ -1,0 +1,186 @@
+"""From the user's choices and data to a problem and a plan, refusing what has no meaning."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from graphscan.errors import InputError, check_kind
+from graphscan.inputs import Inputs, NodeData
+from graphscan.sampling import Population
+from graphscan.scores.base import Model, Score
+from graphscan.scores.exponential import Exponential
+from graphscan.scores.gaussian import Gaussian, GaussianVariance
+from graphscan.scores.kulldorff import Kulldorff
+from graphscan.scores.permutation import Permutation
+from graphscan.scores.poisson import Poisson
+from graphscan.searches.base import Plan, Search
+from graphscan.searches.circles import Circles
+from graphscan.searches.connected import Connected
+from graphscan.searches.disks import Disks
+from graphscan.searches.layers import Problem, StreamProblem, smoothed, summed
+from graphscan.searches.rectangles import Rectangles
+from graphscan.searches.series import series_plan
+from graphscan.searches.upper_level_set import UpperLevelSet
+from graphscan.space import Space
+from graphscan.streams import Streams
+from graphscan.temporal.baselines import Baseline
+from graphscan.temporal.windows import Emerging, Persistent, Smoothed, Time
+
+_EXPECTATION_BASED = (Poisson, Gaussian, GaussianVariance, Exponential)
+
+
+@dataclass(frozen=True)
+class Posed:
+    plan: Plan
+    problem: Problem
+    streams: dict[Hashable, Inputs]  # one, under None, where there are no streams
+    sampled: bool
+    notes: tuple[str, ...]
+
+    @property
+    def inputs(self) -> Inputs:
+        return next(iter(self.streams.values()))
+
+
+@dataclass(frozen=True)
+class Setup:
+    """All that does not depend on the data."""
+
+    space: Space
+    score: Score
+    search: Search
+    time: Time | None
+    plan: Plan
+
+    def pose(self, count: NodeData, baseline: NodeData, tested: bool) -> Posed:
+        baseline = baseline if self.score._reads_baseline else None
+        streams = {name: self._inputs(*data) for name, data in self.split(count, baseline).items()}
+        inputs, *others = streams.values()
+        if any(other.history.shape != inputs.history.shape for other in others):
+            raise InputError("the streams have different numbers of steps")
+        models = [self._model(each, tested) for each in streams.values()]
+        problem = Problem(models[0], self.score._signs, self.time or Persistent(1))
+        if isinstance(count, Streams):
+            shared = summed(models), problem.signs, problem.time, tuple(streams)
+            problem = StreamProblem(*shared, models=tuple(models), best_subset=count.best_subset)
+        if isinstance(baseline, Baseline) and baseline.level == "RATS":
+            self._check_regional(count, tested)
+            problem = replace(
+                problem, regional=(baseline, baseline._window(inputs.history, inputs.span))
+            )
+        plan = (
+            series_plan(self.plan)
+            if problem.regional or isinstance(self.time, Emerging)
+            else self.plan
+        )
+        sampled = self._check_sample(inputs, tested)
+        notes = (note for each in streams.values() for note in each.notes)
+        return Posed(
+            plan, problem, streams, sampled, tuple(dict.fromkeys([*self._notes(), *notes]))
+        )
+
+    def split(
+        self, count: NodeData, baseline: NodeData
+    ) -> dict[Hashable, tuple[NodeData, NodeData]]:
+        if not isinstance(count, Streams):
+            return {None: (count, baseline)}
+        if not isinstance(self.score, (*_EXPECTATION_BASED, Kulldorff, Permutation)):
+            raise InputError(f"{self.score!r} cannot sum streams; use Poisson() or Kulldorff()")
+        counts = count._by_name
+        baselines = (
+            baseline._by_name if isinstance(baseline, Streams) else dict.fromkeys(counts, baseline)
+        )
+        if baselines.keys() != counts.keys():
+            raise InputError("the streams of count and baseline must have the same names")
+        return {name: (counts[name], baselines[name]) for name in counts}
+
+    def _inputs(self, count: NodeData, baseline: NodeData) -> Inputs:
+        if isinstance(baseline, Baseline) and isinstance(self.time, Smoothed):
+            raise InputError(
+                "Smoothed needs a baseline for every step; give them, or use Persistent"
+            )
+        span = self.time._span if self.time else None
+        inputs = Inputs(self.space, count, baseline, span, self.score._partial)
+        if self.time and inputs.steps < self.time._least_steps:
+            raise InputError(f"{self.time!r} needs more than the {inputs.steps} steps of count")
+        return inputs
+
+    def _model(self, inputs: Inputs, tested: bool) -> Model:
+        model = self.score._model(inputs)
+        if tested:
+            self.score._check_null(inputs)
+        if isinstance(self.time, Smoothed):
+            model, inputs.span = smoothed(model, self.time), 1
+        return model
+
+    def _check_regional(self, count: NodeData, tested: bool) -> None:
+        listed = isinstance(self.search, Circles | Rectangles | Disks)
+        if not listed or not isinstance(self.score, Poisson) or isinstance(count, Streams):
+            raise InputError(
+                "level='RATS' takes Poisson() and one stream, with Circles, Rectangles or Disks"
+            )
+        if tested:
+            raise InputError(
+                "regions' own baselines define no null to draw from; use a Monitor's threshold"
+            )
+
+    def _check_sample(self, inputs: Inputs, tested: bool) -> bool:
+        """Whether the scan is of a sample, which must then be scanned as it was drawn."""
+        population = self.space.properties.get("population")
+        if not isinstance(population, Population):
+            return False
+        if not isinstance(self.search, Rectangles | Disks):
+            if tested:
+                raise InputError(
+                    "only Rectangles and Disks can put replicates through the sampling"
+                )
+            return False
+        if self.time or not isinstance(self.score, Poisson | Kulldorff):
+            raise InputError("sampled points take Kulldorff() or Poisson(), without time")
+        given, own = (
+            np.c_[inputs.count, inputs.baseline()],
+            np.transpose([self.space.attribute(name) for name in ("count", "baseline")]),
+        )
+        if not np.array_equal(given, own) or not np.allclose(
+            given.sum(axis=0), population.measured.sum()
+        ):
+            raise InputError(
+                "a sample's count and baseline come from sample_points; sample again to change them"
+            )
+        return True
+
+    def _notes(self) -> list[str]:
+        notes = self.space.properties.get("notes", ())
+        notes = [notes] if isinstance(notes, str) else list(map(str, notes))
+        population = self.space.properties.get("population")
+        if isinstance(population, Population) and not population.exact:
+            shaped = isinstance(self.search, Rectangles | Disks)
+            scope = (
+                "Shapes are the best on a sample, recounted on"
+                if shaped
+                else "Counts are estimates for"
+            )
+            notes.append(f"{scope} all {len(population.xy):,} points.")
+        edgeless = len(self.space.graph.heads) == 0 and len(self.space) > 1
+        if edgeless and isinstance(self.search, Connected | UpperLevelSet):
+            notes.append("The graph has no edges, so every connected cluster is a single node.")
+        return notes
+
+
+def prepare(graph: Any, score: Score, search: Search, time: Time | None) -> Setup:
+    check_kind("score", score, Score, "Poisson() or Kulldorff()")
+    check_kind("search", search, Search, "Connected() or Circles()")
+    check_kind("time", time, (Time, type(None)), "Persistent(7) or Emerging(3)")
+    if score._needs_time and time is None:
+        raise InputError(f"{score!r} compares steps; add time=Persistent(max_duration)")
+    if isinstance(time, Emerging) and not isinstance(score, _EXPECTATION_BASED):
+        raise InputError(
+            f"{score!r} has no risk of its own at each step; use Poisson(), or Persistent"
+        )
+    if isinstance(time, Smoothed) and not isinstance(score, Poisson):
+        raise InputError(f"Smoothed takes Poisson(); use Persistent with {score!r}")
+    search._check(score, time)
+    space = Space(graph)
+    return Setup(space, score, search, time, search._plan(space))

@@ -1,0 +1,130 @@
+"""The best disk."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+
+from graphscan.errors import InputError, check_choice
+from graphscan.neighborhoods import Points
+from graphscan.searches.base import Search, Task
+from graphscan.searches.regions import Regions, Stretches, tally_regions, zones
+from graphscan.searches.sites import ShapePlan, Sites
+from graphscan.shapes import Disk
+from graphscan.solvers.arrays import Floats, Ints
+from graphscan.solvers.disks import SLACK, sum_pencils
+from graphscan.space import Space
+
+_CHUNK = 2**17  # disks to list at once
+_PART = 2**27  # visits to a point in one part of the search
+_FLAT = 1e-7  # a triangle lower than this, against its sides, is a line
+
+
+class Disks(Search):
+    """The best disk of a family, exactly, on planar positions. Edges are not used.
+
+    On `graphs.sample_points`, the net defines the disks. On any other graph every node does.
+
+    Parameters
+    ----------
+    variant : {"alldisks", "moredisks", "center", "cNet"}
+        "alldisks" are those with three net points on the boundary, or two as a diameter, or one
+        alone. For "moredisks" the third may be any node. "center" takes every disk around a node,
+        and "cNet" every disk around a net point.
+
+    References
+    ----------
+    Matheny, Singh, Zhang, Wang and Phillips (2016). Scalable spatial scan statistics through
+    sampling.
+    """
+
+    variant: Literal["alldisks", "moredisks", "center", "cNet"] = "alldisks"
+
+    def __post_init__(self) -> None:
+        check_choice("variant", self.variant, ("alldisks", "moredisks", "center", "cNet"))
+
+    def _plan(self, space: Space) -> "_Plan":
+        if space.lonlat:
+            raise InputError("Disks needs planar positions; project them, or use Circles")
+        return _Plan(self.variant, Sites.of(space))
+
+
+class _Plan(ShapePlan):
+    sites: Sites
+
+    def __init__(self, variant: str, sites: Sites) -> None:
+        self.variant, self.sites, self.rows = variant, sites, 8
+        self.centered = variant in ("center", "cNet")
+        anchors = np.flatnonzero(sites.net | (variant == "center"))
+        self.anchors = anchors[np.unique(sites.xy[anchors], axis=0, return_index=True)[1]]
+        work = len(anchors) * len(sites.xy) * (20 if self.centered else len(anchors) / 2)
+        self.parts = int(min(work // _PART + 1, len(self.anchors)))
+
+    def moved(self, sites: Sites) -> "_Plan":
+        return _Plan(self.variant, sites)
+
+    def scan(self, task: Task) -> None:
+        tally_regions(task, self.regions(task), self.sites.limits(task.layer))
+
+    def regions(self, task: Task) -> Iterator[Regions]:
+        xy, anchors = self.sites.xy, self.anchors
+        own = np.arange(task.part, len(anchors), self.parts)
+        points, step = Points(xy, False), max(_CHUNK // len(xy), 1)
+        if not self.centered:
+            yield _Around(xy, zones(points.within(0.0, anchors[own])))
+        for at in range(0, len(own) if self.centered else 0, step):
+            yield _Around(xy, zones(points.nearest(len(xy), anchors[own[at : at + step]])))
+        thirds = np.arange(len(xy)) if self.variant == "moredisks" else anchors
+        step = max(_CHUNK // len(thirds), 1)
+        for first in () if self.centered else own:
+            for at in range(first + 1, len(anchors), step):
+                yield _Pencils(xy, int(anchors[first]), anchors[at : at + step], thirds)
+
+
+def _enclosing(xy: Floats, center: Floats, nodes: Ints) -> tuple[Ints, dict[str, Any]]:
+    """The disk around a center that just holds some nodes, in spite of rounding."""
+    radius = float(np.hypot(*(xy[nodes] - center).T).max()) * (1 + 1e-14)
+    return nodes, {"shape": Disk(tuple(center.tolist()), radius)}
+
+
+@dataclass(frozen=True)
+class _Around(Regions):
+    xy: Floats
+    circles: Stretches
+
+    def sums(self, values: Floats) -> Floats:
+        return self.circles.sums(values)
+
+    def describe(self, region: int) -> tuple[Ints, dict[str, Any]]:
+        nodes = self.circles.describe(region)[0]
+        return _enclosing(self.xy, self.xy[nodes[0]], nodes)
+
+
+class _Pencils(Regions):
+    """The disks through one point, each of some others, and each third; see `solvers.disks`."""
+
+    def __init__(self, xy: Floats, first: int, others: Ints, thirds: Ints) -> None:
+        self.xy, self.origin, self.others = xy, xy[first], others
+        self.x, self.y = np.ascontiguousarray((xy - xy[first]).T)
+        qx, qy, x, y = self.x[others, None], self.y[others, None], self.x[thirds], self.y[thirds]
+        height = y * qx - x * qy
+        proper = np.abs(height) > _FLAT * (x * x + y * y + qx * qx + qy * qy)
+        # A third point on the line stands for t = 0, the disk with the pair as its diameter.
+        self.disks = np.divide(
+            x * (x - qx) + y * (y - qy), height, out=np.zeros_like(height), where=proper
+        )
+        self.disks.sort(axis=1)
+
+    def sums(self, values: Floats) -> Floats:
+        return sum_pencils(self.x, self.y, self.others, self.disks, values)
+
+    def describe(self, region: int) -> tuple[Ints, dict[str, Any]]:
+        other, t = self.others[region // self.disks.shape[1]], self.disks.flat[region]
+        x, y, qx, qy = self.x, self.y, self.x[other], self.y[other]
+        square = x * x + y * y
+        inside = square - x * qx - y * qy - SLACK * (square + qx * qx + qy * qy) <= t * (
+            y * qx - x * qy
+        )
+        center = self.origin + np.array([qx - t * qy, qy + t * qx]) / 2
+        return _enclosing(self.xy, center, np.flatnonzero(inside))

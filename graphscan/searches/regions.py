@@ -1,0 +1,123 @@
+"""Searches that list their sets, which lets them take any score of a set's sums."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from graphscan.searches.base import Finding, Task
+from graphscan.searches.layers import Layer
+from graphscan.solvers.arrays import Floats, Ints
+from graphscan.solvers.emerging import pooled
+from graphscan.solvers.forms import evaluate
+from graphscan.solvers.hoods import Hoods
+from graphscan.solvers.regions import TAKEN, Limits, score_regions
+from graphscan.temporal.windows import Emerging
+
+_CHUNK = 2**14  # regions to list at once
+
+
+class Regions(ABC):
+    """Some of a search's sets."""
+
+    @abstractmethod
+    def sums(self, values: Floats) -> Floats:
+        """Regions by channels, from nodes by channels."""
+
+    @abstractmethod
+    def describe(self, region: int) -> tuple[Ints, dict[str, Any]]:
+        """A region's nodes, and further fields for its cluster."""
+
+
+@dataclass(frozen=True)
+class Stretches(Regions):
+    """Regions that are each a stretch of one list of nodes."""
+
+    members: Ints
+    begins: Ints
+    ends: Ints
+    radii: Floats | None = None  # for circles, whose first member is the center
+
+    def sums(self, values: Floats) -> Floats:
+        first, last = self.begins.min(), self.ends.max()
+        running = np.zeros((last - first + 1, values.shape[1]))
+        np.cumsum(values[self.members[first:last]], axis=0, out=running[1:])
+        return running[self.ends - first] - running[self.begins - first]
+
+    def describe(self, region: int) -> tuple[Ints, dict[str, Any]]:
+        nodes = self.members[self.begins[region] : self.ends[region]]
+        if self.radii is None:
+            return nodes, {}
+        return nodes, {"center": int(nodes[0]), "radius": float(self.radii[region])}
+
+    def chunks(self, kept: Any = slice(None)) -> Iterable["Stretches"]:
+        """Some of the regions, a few at a time."""
+        numbers = np.arange(len(self.begins))[kept]
+        for at in range(0, len(numbers), _CHUNK):
+            part = numbers[at : at + _CHUNK]
+            radii = None if self.radii is None else self.radii[part]
+            yield replace(self, begins=self.begins[part], ends=self.ends[part], radii=radii)
+
+
+def zones(hoods: Hoods) -> Stretches:
+    """The circles of some neighborhoods."""
+    sizes, last = np.diff(hoods.start), np.r_[np.diff(hoods.distance) > 0, True]
+    last[hoods.start[1:] - 1] = True
+    begins, ends = np.repeat(hoods.start[:-1], sizes)[last], np.flatnonzero(last) + 1
+    return Stretches(hoods.members, begins, ends, hoods.distance[last])
+
+
+def tally_regions(task: Task, chunks: Iterable[Regions], limits: Limits = Limits()) -> None:
+    layer = task.layer
+    counts, baseline = layer.series
+    if not isinstance(layer.problem.time, Emerging):
+        counts, baseline = layer.counts[:, None], layer.baseline[None]
+    sizes, steps = np.where(task.taken, TAKEN, 1.0), len(baseline)
+    values = np.ascontiguousarray(np.vstack([sizes, baseline, *counts]).T)
+    for number, regions in enumerate(chunks):
+        if number and task.watch.stop[0]:
+            task.tally.bound[:] = np.inf
+            return
+        sums = regions.sums(values)
+        if layer.problem.regional:
+            sums[:, 1 : 1 + steps] = _regional_baselines(layer, regions, steps)
+        winner = score_regions(layer.form, sums, steps, limits, task.tally)
+        if winner >= 0 and len(task.tally.chosen):
+            nodes, details = regions.describe(winner)
+            expected = sums[winner, 1 : 1 + steps] if layer.problem.regional else None
+            task.found.append(assess(layer, nodes, 0.0, details, expected))
+
+
+def _regional_baselines(layer: Layer, regions: Regions, steps: int) -> Floats:
+    assert layer.problem.regional is not None
+    estimator, history = layer.problem.regional
+    span = len(layer.problem.model.weights)
+    expected = estimator.expected(regions.sums(history), span)[:, layer.steps]
+    return expected if expected.shape[1] == steps else expected.sum(axis=1, keepdims=True)
+
+
+def assess(
+    layer: Layer, nodes: Ints, price: float, details: dict[str, Any], expected: Floats | None = None
+) -> Finding:
+    """Score a set afresh. An emerging cluster starts at its first step with a raised risk.
+
+    `expected` replaces the sum of the nodes' baselines.
+    """
+    counts, baseline = (each[..., nodes].sum(axis=-1).ravel() for each in layer.series)
+    emerging = isinstance(layer.problem.time, Emerging)
+    if not emerging:
+        counts, baseline = counts.sum(keepdims=True), baseline.sum(keepdims=True)
+    baseline = baseline if expected is None else expected.copy()
+    cases, means, starts = pooled(counts, baseline)
+    scores = np.array([evaluate(layer.form, *sums) for sums in zip(cases, means, strict=True)])
+    first = int(starts[(scores > 0).argmax()])
+    if emerging and scores.any():
+        rates = np.repeat(layer.form.sign * cases / means, np.diff(starts, append=len(counts)))
+        details = details | {"rates": tuple(rates[first:].tolist())}
+        layer = replace(layer, steps=slice(layer.steps.start + first, layer.steps.stop))
+    if expected is not None:
+        count, mean = abs(counts[first:].sum()), baseline[first:].sum()
+        details = details | {"expected": float(mean), "relative_risk": float(count / mean)}
+    return Finding(np.sort(nodes), float(scores.sum() - price), price, layer, details)

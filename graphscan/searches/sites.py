@@ -1,0 +1,111 @@
+"""What the searches for shapes share: positions, perhaps a sample's, and perhaps a lattice's."""
+
+from abc import abstractmethod
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from graphscan.errors import InputError
+from graphscan.sampling import Population
+from graphscan.searches.base import Finding, Plan
+from graphscan.searches.layers import Layer
+from graphscan.shapes import Rectangle
+from graphscan.solvers.arrays import Flags, Floats, Ints
+from graphscan.solvers.forms import evaluate
+from graphscan.solvers.regions import Limits
+from graphscan.solvers.watch import Watch
+from graphscan.space import Space
+
+
+@dataclass(frozen=True)
+class Sites:
+    xy: Floats
+    net: Flags  # the points that define shapes
+    population: Population | None = None
+
+    @classmethod
+    def of(cls, space: Space) -> "Sites":
+        if space.positions.shape[1] != 2:
+            raise InputError("shapes need positions in the plane; use Circles for three dimensions")
+        population = space.properties.get("population")
+        if not isinstance(population, Population):
+            return cls(space.positions, np.ones(len(space), bool))
+        return cls(space.positions, np.array(space.attribute("net"), bool), population)
+
+    def limits(self, layer: Layer) -> Limits:
+        if self.population is None:
+            return Limits()
+        baseline, cases = layer.baseline.sum(), self.population.measured.sum()
+        low, few = self.population.baseline_share, self.population.case_share
+        return Limits(low * baseline, (1 - low) * baseline, few * cases, (1 - few) * cases)
+
+
+class ShapePlan(Plan):
+    """A plan whose clusters have a shape, by which those of a sample are recounted."""
+
+    sites: Sites | None = None
+
+    @abstractmethod
+    def moved(self, sites: Sites) -> "ShapePlan":
+        """The same search on another sample."""
+
+    def tidy(self, finding: Finding, taken: Flags, watch: Watch) -> Finding:
+        population = self.sites and self.sites.population
+        if not population or population.exact:
+            return finding
+        count, expected = population.recount(finding.details["shape"])
+        form = finding.layer.form
+        details = {"count": count, "expected": expected, "relative_risk": count / expected}
+        score = evaluate(form, form.sign * count, expected)
+        return replace(finding, score=score, details=finding.details | details, estimated=True)
+
+
+@dataclass(frozen=True)
+class Lattice:
+    """Nodes in the cells of a grid. `low` and `high` bound each axis's cells, rows first."""
+
+    cells: Ints  # axes by nodes
+    low: list[Floats]
+    high: list[Floats]
+    angle: float = 0.0
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(map(len, self.low))
+
+    @classmethod
+    def from_labels(cls, space: Space) -> "Lattice":
+        try:
+            cells = np.array(space.nodes).T
+        except ValueError:
+            cells = np.empty(0)
+        if cells.ndim != 2 or cells.dtype.kind != "i" or len(cells) < 2 or cells.min() < 0:
+            raise InputError(
+                "this search needs nodes (row, column); build them with gs.graphs.lattice"
+            )
+        if edges := space.properties.get("cell_edges"):
+            bounds = [half_open(np.array(each)) for each in (edges[1], edges[0], *edges[2:])]
+            return cls(cells, [low for low, _ in bounds], [high for _, high in bounds])
+        places = [np.arange(size + 1.0) for size in cells.max(axis=1)]
+        return cls(
+            cells, [each - 0.5 for each in places], [np.nextafter(each + 0.5, 0) for each in places]
+        )
+
+    def grid(self, values: Floats) -> Floats:
+        """Values on the nodes, summed into the cells."""
+        flat = np.ravel_multi_index(tuple(self.cells), self.shape)
+        sums = np.bincount(flat, values, int(np.prod(self.shape)))
+        return np.asarray(sums, float).reshape(self.shape)
+
+    def describe(self, lower: Ints, upper: Ints) -> tuple[Ints, dict[str, Rectangle]]:
+        """The nodes from `lower` up to but without `upper`, and their rectangle."""
+        inside = ((self.cells >= lower[:, None]) & (self.cells < upper[:, None])).all(axis=0)
+        axes = [1, 0, *range(2, len(lower))]
+        low = tuple(float(self.low[axis][lower[axis]]) for axis in axes)
+        high = tuple(float(self.high[axis][upper[axis] - 1]) for axis in axes)
+        return np.flatnonzero(inside), {"shape": Rectangle(low, high, self.angle)}
+
+
+def half_open(edges: Floats) -> tuple[Floats, Floats]:
+    """Closed bounds for cells that own their lower edge; the last one owns both."""
+    return edges[:-1], np.r_[np.nextafter(edges[1:-1], -np.inf), edges[-1]]

@@ -1,0 +1,187 @@
+"""Expected counts from past counts."""
+
+from dataclasses import KW_ONLY
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from graphscan.errors import InputError, check_choice, check_number, check_whole
+from graphscan.inputs import Estimator, Inputs, NodeData, group_numbers
+from graphscan.solvers.arrays import Floats
+
+METHODS = (
+    *("all_mean", "all_max", "strat_mean", "strat_max"),
+    *("strat_ewma", "adj_ewma", "strat_ewlr", "adj_ewlr"),
+    *("all_kull", "strat_kull"),
+)
+
+
+class Baseline(Estimator):
+    """Estimate each node's expected counts from its own history. Pass it as ``baseline=``.
+
+    Only the steps before the scanned window are used, except by the Kull methods. As
+    ``Gaussian(std=Baseline(...))`` it gives the past counts' scatter around the estimate.
+
+    Parameters
+    ----------
+    method : str
+        "all_mean", "all_max", "strat_mean", "strat_max", "strat_ewma", "adj_ewma", "strat_ewlr",
+        "adj_ewlr", "all_kull" or "strat_kull".
+
+        "all" uses every past step, "strat" those at the same point of the period (the same
+        weekday), and "adj" every step after dividing out the node's own weekday effects. EWMA is
+        an exponentially weighted mean and EWLR such a linear trend. Kull is the node's total
+        times the step's share of all cases.
+    history : int, optional
+        The past steps to use. By default four periods for a mean or a maximum, and else all.
+    period : int
+        The steps in a cycle: 7 for days in a week.
+    half_life : float
+        The age, in steps, at which EWMA and EWLR halve a step's weight.
+    floor : float
+        The least baseline, so that a first case does not score infinitely. The default is half a
+        case in 28 steps. The least standard deviation is its square root.
+    level : {"BATS", "CATS", "RATS"}
+        Estimate for each node; or for each of the `cells`, shared out by past cases; or for each
+        region that `Circles` or `Rectangles` lists, which allows no replicates. The levels differ
+        for the max and adj methods, and in where the floor applies.
+    cells : str or mapping, optional
+        For "CATS", each node's cell.
+
+    Examples
+    --------
+    >>> Baseline("all_mean", history=3).expected([[9, 1, 2, 3, 50]], steps=1)
+    array([[2.]])
+
+    References
+    ----------
+    Neill, Moore, Sabhnani and Daniel (2005). Detection of emerging space-time clusters.
+    """
+
+    method: str = "all_mean"
+    _: KW_ONLY
+    history: int | None = None
+    period: int = 7
+    half_life: float = 14.0
+    floor: float = 1 / 56
+    level: Literal["BATS", "CATS", "RATS"] = "BATS"
+    cells: NodeData = None
+
+    def __post_init__(self) -> None:
+        check_choice("method", self.method, METHODS)
+        check_whole("period", self.period, 1)
+        if self.history is not None:
+            check_whole("history", self.history, 1)
+        check_number("half_life", self.half_life, ends="(]")
+        check_number("floor", self.floor, ends="()")
+        check_choice("level", self.level, ("BATS", "CATS", "RATS"))
+        if (self.level == "CATS") != (self.cells is not None):
+            raise InputError("level='CATS' and cells= go together")
+
+    def expected(self, counts: ArrayLike, steps: int = 1) -> Floats:
+        """The baselines of the last `steps` steps, for counts of shape (series, all steps)."""
+        return np.maximum(self._fit(counts, steps, False), self.floor)
+
+    def std(self, counts: ArrayLike, steps: int = 1) -> Floats:
+        """The standard deviations that go with `expected`."""
+        return np.sqrt(np.maximum(self._fit(counts, steps, True), self.floor))
+
+    @property
+    def _past(self) -> int | None:
+        plain = self.method.endswith(("mean", "max"))
+        return self.history or (4 * self.period if plain else None)
+
+    def _values(self, inputs: Inputs, name: str) -> Floats:
+        counts, estimate = inputs.history, self.std if name == "std" else self.expected
+        if self.cells is None:
+            values = estimate(counts, inputs.span)
+        else:
+            cell, power = group_numbers(inputs.space, self.cells), 0.5 if name == "std" else 1
+            totals = np.zeros((cell.max() + 1, counts.shape[1]))
+            np.add.at(totals, cell, counts)
+            seen = self._window(counts, inputs.span)[
+                :, : None if "kull" in self.method else -inputs.span
+            ]
+            weight = np.maximum(seen.mean(axis=1), self.floor)
+            share = weight / np.bincount(cell, weight)[cell]
+            values = estimate(totals, inputs.span)[cell] * share[:, None] ** power
+        inputs.notes.append(f"The {name} is estimated by {self!r}.")
+        if name == "baseline" and (floored := int((values == self.floor).any(axis=1).sum())):
+            inputs.notes.append(
+                f"The baseline of {floored:,} of the nodes is at its floor of {self.floor:.3g}."
+            )
+        return values
+
+    def _window(self, counts: Any, steps: int) -> Floats:
+        check_whole("steps", steps, 1)
+        counts = np.asarray(counts, dtype=float)
+        if counts.ndim != 2:
+            raise InputError(f"counts must have shape (series, steps), not {counts.shape}")
+        least = (1 if self.method.startswith("all") else self.period) * (
+            2 if "ewlr" in self.method else 1
+        )
+        past = min(counts.shape[1] - steps, self._past or counts.shape[1])
+        if past < (0 if "kull" in self.method else least):
+            raise InputError(
+                f"{self!r} needs at least {least} steps before the {steps} that are scanned, and "
+                f"has {max(past, 0)}; pass a longer series, or scan a shorter, prospective window"
+            )
+        return counts[:, counts.shape[1] - steps - past :]
+
+    def _fit(self, counts: Any, steps: int, variance: bool) -> Floats:
+        counts = self._window(counts, steps)
+        past, phase = counts.shape[1] - steps, np.arange(counts.shape[1]) % self.period
+        group = phase if self.method.startswith("strat") else np.zeros_like(phase)
+        fitted = np.empty((len(counts), steps))
+        for each in np.unique(group[past:]):
+            times = np.flatnonzero(group == each)
+            fit = self._margins if "kull" in self.method else self._extrapolate
+            fitted[:, times[times >= past] - past] = fit(counts, times, past, variance)
+        return fitted
+
+    def _margins(self, counts: Floats, times: Any, past: int, variance: bool) -> Floats:
+        counts = counts[:, times]
+        fitted = np.outer(counts.sum(axis=1), counts.sum(axis=0)) / (counts.sum() or 1.0)
+        if variance:
+            return ((counts - fitted) ** 2).sum(axis=1, keepdims=True) / max(len(times) - 1, 1)
+        return fitted[:, times >= past]
+
+    def _extrapolate(self, counts: Floats, times: Any, past: int, variance: bool) -> Floats:
+        """A weighted level or line through the past, on the scale of an average weekday."""
+        before, ahead = times[times < past], times[times >= past]
+        values, effects = counts[:, before], self._effects(counts[:, :past])
+        if self.method.endswith("max") and not variance:
+            return values.max(axis=1, keepdims=True)
+        scale = effects[:, before % self.period]
+        values = np.divide(values, scale, out=np.zeros_like(values), where=scale > 0)
+        weight = (scale > 0) * 0.5 ** (
+            (before[-1] - before) / self.half_life * ("ew" in self.method)
+        )
+        weight /= np.maximum(weight.sum(axis=1, keepdims=True), 1e-300)
+
+        def mean(terms: Any) -> Floats:
+            return (weight * terms).sum(axis=1, keepdims=True)
+
+        level, middle, trend = mean(values), mean(before), "ewlr" in self.method
+        slope = (
+            mean((before - middle) * values) / np.maximum(mean((before - middle) ** 2), 1e-12)
+            if trend
+            else 0.0
+        )
+        scale = effects[:, ahead % self.period]
+        if not variance:
+            return (level + slope * (ahead - middle)) * scale
+        # Fitting uses up this share of the scatter: 1/n for a plain mean.
+        used = np.minimum((1 + trend) * mean(weight), 0.5)
+        return mean((values - level - slope * (before - middle)) ** 2) / (1 - used) * scale**2
+
+    def _effects(self, past: Floats) -> Floats:
+        """Each weekday's mean over that of all weekdays."""
+        if not self.method.startswith("adj"):
+            return np.ones((1, self.period))
+        means = np.column_stack(
+            [past[:, day :: self.period].mean(axis=1) for day in range(self.period)]
+        )
+        overall = means.mean(axis=1, keepdims=True)
+        return np.divide(means, overall, out=np.ones_like(means), where=overall > 0)

@@ -1,0 +1,216 @@
+"""The command line."""
+
+import csv
+import json
+
+import networkx as nx
+import numpy as np
+import pytest
+from test_networks import INP, squares
+
+import graphscan as gs
+from graphscan.cli import choices, main
+
+NODES = (
+    "id,count,baseline,x,y,p\n=a,9,2,0,0,0.01\n$b$<,8,2,1,0,0.02\nc,1,2,2,1,0.6\nd,2,12,3,0,0.9\n"
+)
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "nodes.csv").write_text(NODES)
+    (tmp_path / "edges.csv").write_text("source,target\n=a,$b$<\n$b$<,c\nc,d\n")
+
+    def run(line, fails=None):
+        if fails is None:
+            main(line.split())
+            out = capsys.readouterr().out
+            return json.loads(out) if "--json" in line else out
+        with pytest.raises(SystemExit) as stop:
+            main(line.split())
+        out, err = capsys.readouterr()
+        assert (bool(stop.value.code), out, err.count("\n")) == (True, "", 1)
+        assert fails in err
+
+    return run
+
+
+def test_the_answer_is_that_of_python(run):
+    found = run(
+        "scan edges.csv --data nodes.csv --score kulldorff --search connected "
+        "--nearest 3 --replicates 99 --seed 1 --json"
+    )
+    G = gs.io.read_tables("nodes.csv", "edges.csv")
+    result = gs.scan(
+        G, score=gs.Kulldorff(), search=gs.Connected(gs.Nearest(3)), replicates=99, seed=1
+    )
+    assert gs.ScanResult.from_dict(found) == result
+    assert found["clusters"][0]["nodes"] == ["$b$<", "=a"]
+
+
+@pytest.mark.parametrize("search", choices.SEARCHES)
+def test_every_search(run, search):
+    extra = " --lattice 2 4 --smoothing 1" if search == "fss" else ""
+    assert (
+        run(f"scan --data nodes.csv --search {search} --json{extra}")["clusters"][0]["count"] == 17
+    )
+
+
+@pytest.mark.parametrize("score", sorted(choices.SCORES.keys() - {"permutation", "sensor"}))
+def test_every_score(run, score):
+    extra = {
+        "bernoulli": "--baseline 10",
+        "berk-jones": "--count P",
+        "higher-criticism": "--count p",
+    }
+    extra = "--std 1" if "gauss" in score else extra.get(score, "")
+    assert (
+        "=a"
+        in run(f"scan edges.csv --data nodes.csv --score {score} {extra} --json")["clusters"][0][
+            "nodes"
+        ]
+    )
+
+
+def test_outputs(run, tmp_path):
+    names = ["out.json", "out.csv", "out.graphml", "out.geojson", "out.png", "out.svg"]
+    assert "proved" in run("scan --data nodes.csv --lonlat -o " + " -o ".join(names))
+    assert gs.ScanResult.from_dict(json.loads((tmp_path / "out.json").read_text())).best.count == 17
+    assert [row[0] for row in csv.reader((tmp_path / "out.csv").read_text().splitlines())] == [
+        "id",
+        "$b$<",
+        "'=a",
+    ]
+    assert dict(nx.read_graphml("out.graphml").nodes(data="cluster")) == {
+        "=a": 1,
+        "$b$<": 1,
+        "c": 0,
+        "d": 0,
+    }
+    assert run("scan out.graphml --json")["clusters"][0]["count"] == 17
+    feature = json.loads((tmp_path / "out.geojson").read_text())["features"][1]
+    assert (feature["geometry"]["coordinates"], feature["properties"]["cluster"]) == ([1, 0], 1)
+    assert {path.name for path in tmp_path.iterdir()} == {*names, "nodes.csv", "edges.csv"}
+
+
+def test_a_failed_write_leaves_the_old_file(run, tmp_path, monkeypatch):
+    def fail(graph, path, **options):
+        path.write_text("half")
+        raise OSError(28, "No space left on device")
+
+    (tmp_path / "out.graphml").write_text("old")
+    monkeypatch.setattr(nx, "write_graphml", fail)
+    with pytest.raises(SystemExit):
+        run("scan --data nodes.csv -o out.graphml")
+    assert (tmp_path / "out.graphml").read_text() == "old"
+    assert len(list(tmp_path.iterdir())) == 3
+
+
+def test_labels_stay_text_in_a_plot(run, tmp_path):
+    run("scan --data nodes.csv --score gaussian --std 1 -o plain.svg")
+    (tmp_path / "odd.csv").write_text(NODES.replace(",p", ",$\\x$<"))
+    run("scan --data odd.csv --score gaussian --std $\\x$< -o odd.svg")
+    assert "x$&lt;" in (tmp_path / "odd.svg").read_text()
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("scan", "--data"),
+        ("scan --data absent.csv", "No such file"),
+        ("scan edges.csv", "--data"),
+        ("scan --data nodes.csv --count cases2", "cases2"),
+        ("scan --data nodes.csv --score magic", "magic"),
+        (
+            "scan --data nodes.csv --search uls --penalty 1",
+            "--penalty does not go with --search uls",
+        ),
+        ("scan --data nodes.csv --score sensor", "needs --tpr"),
+        ("scan --data nodes.csv --nearest 2 --hops 1", "one of"),
+        ("scan --data nodes.csv --nearest 0", "at least 1"),
+        ("scan --data nodes.csv --persistent 2", "date"),
+        ("scan --data nodes.csv -o nodes.csv", "an input"),
+        ("scan --data nodes.csv -o out.pdf", ".png"),
+        ("scan --data nodes.csv -o nowhere/out.png", "no folder"),
+        ("monitor --data nodes.csv", "date"),
+    ],
+)
+def test_errors_are_one_line(run, line, message):
+    run(line, fails=message)
+
+
+def test_help_has_examples(run):
+    assert "graphscan scan network.inp" in run("scan --help")
+    assert "demo" in run("")
+
+
+def test_water(run, tmp_path):
+    (tmp_path / "a.inp").write_text(INP)
+    (tmp_path / "r.csv").write_text("id,count\nQuelle,1\nT1,1\nJ2,0\n")
+    cluster = run(
+        "scan a.inp --data r.csv --tpr 0.9 --fpr 0.1 --hops 200 --weight length -o p.png --json"
+    )["clusters"][0]
+    assert (cluster["triggered"], cluster["bridged"]) == (["Quelle", "T1"], ["J 1"])
+    assert "bridged" in run("demo water")
+
+
+def test_polygons_find_their_id_column(run, tmp_path):
+    squares().rename(columns={"ID": "ZCTA"}).set_crs("EPSG:32119").to_file("areas.shp")
+    (tmp_path / "t.csv").write_text("zip,cases,expected\na,9,1\nb,0,1\nc,0,2\nd,9,1\n")
+    assert run("scan areas.shp --data t.csv --rook -o o.geojson --json")["clusters"][0][
+        "nodes"
+    ] == ["a", "b", "d"]
+    corner = json.loads((tmp_path / "o.geojson").read_text())["features"][0]["geometry"][
+        "coordinates"
+    ][0][0]
+    assert -90 < corner[0] < -80
+
+
+def test_points(run):
+    xy = np.random.default_rng(0).random((3000, 2))
+    np.savetxt(
+        "points.csv",
+        np.c_[xy, (xy < 0.3).all(axis=1)],
+        delimiter=",",
+        header="x,y,count",
+        comments="",
+    )
+    shape = run("scan --data points.csv --sample 300 --net 30 --seed 0 --search rectangles --json")[
+        "clusters"
+    ][0]["shape"]
+    assert shape["upper"] == pytest.approx([0.3, 0.3], abs=0.06)
+
+
+def test_series_and_monitor(run, tmp_path):
+    counts = gs.simulate.background(["=a", "$b$<", "c", "d"], 80, seed=0)
+    counts.iloc[2, -3:] = 0, 50, 50
+    long = (
+        counts.rename_axis(index="id", columns="date")
+        .stack()
+        .rename("count")
+        .to_frame()
+        .assign(rash=1)
+    )
+    long.to_csv("all.csv")
+    long[long.index.get_level_values("date") < counts.columns[-1]].to_csv("past.csv")
+    long[long.index.get_level_values("date") == counts.columns[-1]].to_csv("today.csv")
+    (tmp_path / "places.csv").write_text("id,x,y\n=a,0,0\n$b$<,1,0\nc,2,1\nd,3,0\n")
+    run("scan --data places.csv --series all.csv", fails="--persistent")
+    for choice in (
+        "--emerging 3",
+        "--persistent 3 --score permutation",
+        "--persistent 3 --stream count --stream rash --best-streams",
+    ):
+        cluster = run(f"scan --data places.csv --series all.csv {choice} --json")["clusters"][0]
+        assert (cluster["nodes"], cluster["duration"]) == (["c"], 2)
+    assert "ALARM" in run(
+        "monitor --data places.csv --series past.csv --state s.json -o a.csv -o a.png"
+    )
+    resumed = run("monitor --data places.csv --series today.csv --state s.json --json")["alerts"]
+    assert resumed == run("monitor --data places.csv --series all.csv --json")["alerts"][-1:]
+    assert "none is new" in run("monitor --data places.csv --series all.csv --state s.json")
+    run(
+        "monitor --data places.csv --series all.csv --state s.json --nearest 2",
+        fails="another search",
+    )

@@ -1,0 +1,146 @@
+"""Surveillance: alarms at the wanted rate, saving, and the detection study."""
+
+from pathlib import Path
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+from cases import grid
+
+import graphscan as gs
+
+
+def test_the_false_alarm_rate_is_the_one_asked_for():
+    G = grid(3)
+    counts = gs.simulate.background(G, 4000, seed=0)
+    alerts = gs.Monitor(G, search=gs.Subsets(), time=gs.Persistent(2), false_alarm_rate=0.1).replay(
+        counts
+    )
+    assert alerts[0].date == counts.columns[29]
+    assert not any(alert.alarm for alert in alerts[:9])
+    assert np.mean([alert.alarm for alert in alerts[100:]]) == pytest.approx(0.1, abs=0.025)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {
+            "baseline": gs.Baseline("adj_ewma"),
+            "time": gs.Emerging(3),
+            "search": gs.Circles(),
+            "memory": 30,
+        },
+        {"baseline": "mean", "search": gs.Connected(gs.Hops(2.5, "length")), "threshold": 4.0},
+        {"score": gs.Gaussian(gs.Baseline()), "search": gs.Rectangles()},
+        {"score": gs.Permutation(), "search": gs.UpperLevelSet()},
+        {"baseline": 5, "search": gs.ForwardSelection(), "time": gs.Smoothed(0.3)},
+    ],
+    ids=str,
+)
+def test_steps_replay_and_resuming_agree(tmp_path, options):
+    G = grid(3)
+    nx.set_node_attributes(G, 5, "mean")
+    nx.set_edge_attributes(G, 1.2, "length")
+    counts = gs.simulate.background(G, 70, seed=1)
+    whole, parts = gs.Monitor(G, **options), gs.Monitor(G, **options)
+    whole.replay(counts)
+    parts.replay(counts.iloc[:, :60])
+    for date in counts.columns[60:65]:
+        parts.save(tmp_path / "state.json")
+        parts = gs.Monitor.load(tmp_path / "state.json")
+        parts.update(counts[date], date=date)
+    assert len(parts.replay(counts)) == 5
+    assert parts.alerts == whole.alerts
+    assert len(parts.plot().lines[0].get_xdata()) == len(whole.to_frame())
+
+
+def test_a_monitor_scans_as_scan_does():
+    counts = np.random.default_rng(0).poisson(3, (2, 9, 40))
+    streams = gs.Streams({"a": counts[0], "b": counts[1]}, best_subset=True)
+    alert = gs.Monitor(grid(3)).replay(streams)[-1]
+    assert alert.result == gs.scan(grid(3), streams, gs.Baseline(), time=gs.Persistent(3))
+
+
+def test_a_bad_step_changes_nothing():
+    monitor, days = gs.Monitor(nx.path_graph(2), 1), pd.date_range("2024-01-01", periods=6)
+    monitor.replay(pd.DataFrame(np.ones((2, 3)), columns=days[:3]))
+    for count, date, message in [
+        ([1, -1], days[3], "node 1"),
+        ([1, 1], days[2], "after"),
+        ([1, 1], days[5], "every step"),
+    ]:
+        with pytest.raises(gs.InputError, match=message):
+            monitor.update(count, date=date)
+    assert monitor.update([1, 9]).date == days[3]
+    with pytest.warns(UserWarning, match="changed"):
+        assert monitor.replay(pd.DataFrame(np.ones((2, 5)), columns=days[:5]))[0].score == 0
+
+
+def test_files_of_format_version_1_open():
+    folder = Path(__file__).parent / "saved"
+    monitor = gs.Monitor.load(folder / "monitor-1.json")
+    assert len(monitor.alerts) == 3
+    alert = monitor.update({"a": 9, "b": 9, "c": 0})
+    assert (alert.result.best.nodes, alert.result.best.expected, str(alert.date)) == (
+        {"a", "b"},
+        2,
+        "2024-01-08 00:00:00",
+    )
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"search": gs.ForwardSelection(), "time": gs.Smoothed()},
+        {"search": gs.Rectangles(size=(3, 3)), "time": gs.Persistent(4, min_duration=4)},
+    ],
+    ids=str,
+)
+def test_calibration_holds_for_real_monitors(options):
+    G, rng = grid(6), np.random.default_rng(0)
+    monitor = gs.Monitor(G, 6.3, **options)
+    threshold = monitor.calibrate(12, runs=800, seed=0, n_jobs=2)
+    assert monitor.run_lengths(runs=800, seed=1).mean() == pytest.approx(12, rel=0.15)
+    assert monitor.run_lengths(3, runs=50, seed=1).mean() < 3
+    lengths = []
+    for _ in range(150):
+        fresh = gs.Monitor(G, 6.3, threshold=threshold, **options)
+        while not (fresh.alerts and fresh.alerts[-1].alarm):
+            fresh.update(rng.poisson(6.3, 36))
+        lengths.append(len(fresh.alerts))
+    assert np.mean(lengths) == pytest.approx(12, rel=0.25)
+
+
+def test_the_background_has_its_published_shape():
+    totals = gs.simulate.background(range(97), 7300, seed=0).sum()
+    assert (totals.mean(), totals.std()) == pytest.approx((44, 12.1), rel=0.04)
+    assert totals.groupby(totals.index.day_of_week).mean().idxmax() == 0
+    assert totals.groupby(totals.index.month).mean().idxmax() == 2
+
+
+def test_outbreaks():
+    assert gs.simulate.floo("ab", 4, 2).to_numpy().tolist() == [[2, 4, 4, 4]] * 2
+    cases = gs.simulate.linear_outbreak({"a": 3, "b": 1}, 2, 4000, seed=0)
+    np.testing.assert_allclose(cases, [[3000, 6000], [1000, 2000]], rtol=0.1)
+
+
+def test_detection_study():
+    G = grid(4)
+    outbreaks = [
+        gs.simulate.linear_outbreak(gs.simulate.region(G, 3, seed=i), 7, 4, seed=i)
+        for i in range(6)
+    ]
+    searches = {
+        "connected": gs.Connected(gs.Nearest(5)),
+        "emerging": (gs.Circles(), gs.Emerging(3)),
+    }
+    study = gs.evaluate.detection(
+        searches, G, gs.simulate.background(G, 160, seed=0), outbreaks, seed=0
+    )
+    assert (study.table["detected"] == 1).all()
+    assert study.table["days"].between(1, 5).all()
+    curve = gs.evaluate.amoc(study.scores["connected"], study.null_scores["connected"])
+    assert curve["days"].is_monotonic_decreasing
+    assert len(study.plot().lines) == 2
