@@ -1,7 +1,6 @@
 """Disks and rectangles on many points, and the forward selection scan."""
 
 import resource
-import time
 from functools import partial
 
 import networkx as nx
@@ -9,6 +8,8 @@ import numpy as np
 from common import best_of, report, report_speedup, report_time, run_parts, seconds, show
 
 import graphscan as gs
+from graphscan.alarms import Simulation
+from graphscan.solvers.watch import Watch
 
 OUTBREAKS = {  # rows and columns as in Table 1 of Sparks and Ickowicz, counted from 1
     "5:14 × 11:14": np.s_[4:14, 10:14],
@@ -96,15 +97,15 @@ def lattices():
         seconds(partial(monitor.calibrate, 100, seed=0)),
         60,
     )
-    start, steps = time.perf_counter(), monitor.run_lengths(runs=200, seed=1).sum()
-    report_time(
-        "One FSS step in a simulated run, drawing its counts included",
-        (time.perf_counter() - start) / steps,
-        0.0002,
+    simulation, counts = (
+        Simulation.of(monitor._setup, 6),
+        rng.poisson(6, (2000, 1600)).astype(float),
     )
+    took = best_of(partial(simulation.scores, simulation.means, counts, Watch()), 3) / len(counts)
+    report_time("One FSS step: average, smooth, partition and score", took, 0.0002)
     monitor.replay(rng.poisson(6, (1600, 300)))
     report_time(
-        "One FSS step by `Monitor.update`",
+        "The same by `Monitor.update`, with its result",
         best_of(partial(monitor.update, rng.poisson(6, 1600)), 50),
         0.0002,
     )
@@ -142,10 +143,8 @@ def power():
             shares = (
                 f"{np.mean(distance <= 0.4):.0%} | {np.mean((distance <= 0.4) & significant):.0%}"
             )
-            print(
-                f"| {'clumped' if clumped else 'uniform'} | {name} | {distance.mean():.2f} | {shares} |",
-                flush=True,
-            )
+            kind = "clumped" if clumped else "uniform"
+            print(f"| {kind} | {name} | {distance.mean():.2f} | {shares} |", flush=True)
 
 
 def plans():

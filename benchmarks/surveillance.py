@@ -96,10 +96,8 @@ def detection():
             gs.simulate.linear_outbreak({v: weights[v] for v in sorted(r)}, seed=s)
             for s, r in enumerate(regions)
         ]
-        print(
-            f"\n{shape}\n{gs.evaluate.detection(searches, G, counts, outbreaks, seed=0, n_jobs=-1)}",
-            flush=True,
-        )
+        study = gs.evaluate.detection(searches, G, counts, outbreaks, seed=0, n_jobs=-1)
+        print(f"\n{shape}\n{study}", flush=True)
 
 
 if __name__ == "__main__":

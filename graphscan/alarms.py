@@ -19,7 +19,7 @@ from graphscan.solvers.watch import Watch
 from graphscan.temporal.baselines import Baseline
 from graphscan.temporal.windows import Smoothed
 
-_CHUNK = 16  # steps simulated at once
+_CHUNK = 12  # steps simulated at once
 _LONGEST = 10**6  # steps in a run
 
 
@@ -60,13 +60,24 @@ class Simulation:
         )
         return cls(posed, posed.problem.model.weights[-1], smoothed)
 
-    def maxima(self, values: Floats, watch: Watch) -> Floats:
+    def scores(self, memory: Floats, counts: Floats, watch: Watch) -> tuple[Floats, Floats]:
+        """The score after each row of counts, and what later steps need to know of them."""
+        if self.smoothed:
+            values = np.empty((len(counts), 1, len(self.means)))
+            for step, count in enumerate(counts):
+                values[step] = memory = memory + self.smoothed.weight * (count - memory)
+        else:
+            series = np.vstack([memory, counts])
+            values, memory = (
+                sliding_window_view(series, len(memory) + 1, 0).swapaxes(1, 2),
+                series[len(counts) :],
+            )
         plan, tally = self.posed.plan, Tally.blank(len(values))
         taken = np.zeros(len(self.means), bool)
         for part in range(plan.parts):
             for layer in self.posed.problem.layers(values):
                 plan.scan(Task(part, layer, taken, tally, watch, []))
-        return tally.score
+        return tally.score, memory
 
 
 @dataclass(frozen=True)
@@ -99,18 +110,9 @@ class Trial:
 
     def extended(self, simulation: Simulation, means: Floats, watch: Watch) -> "Trial":
         steps = min(_CHUNK, max(len(self.record), 2))
-        counts, memory = self.rng.poisson(means, (steps, len(means))).astype(float), self.memory
-        if simulation.smoothed:
-            for count in counts:
-                count[:] = memory = memory + simulation.smoothed.weight * (count - memory)
-            values = counts[:, None]
-        else:
-            series = np.vstack([memory, counts])
-            values, memory = (
-                sliding_window_view(series, len(memory) + 1, 0).swapaxes(1, 2),
-                series[steps:],
-            )
-        record = np.maximum.accumulate(np.r_[self.record, simulation.maxima(values, watch)])
+        counts = self.rng.poisson(means, (steps, len(means))).astype(float)
+        scores, memory = simulation.scores(self.memory, counts, watch)
+        record = np.maximum.accumulate(np.r_[self.record, scores])
         return replace(self, memory=memory, record=record)
 
 

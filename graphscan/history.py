@@ -14,6 +14,7 @@ from graphscan.choice import decode, encode
 from graphscan.errors import InputError
 from graphscan.report import when
 from graphscan.solvers.arrays import Floats
+from graphscan.temporal.windows import Smoothed
 
 
 @dataclass
@@ -25,6 +26,21 @@ class History:
     dates: list[Any] = field(default_factory=list)
     counts: list[Floats] = field(default_factory=list)
     baselines: list[Floats] = field(default_factory=list)
+    _averaged: tuple[int, Any] = (0, None)  # how many steps the moving averages cover, and those
+
+    def averages(self, time: Smoothed, count: Floats, baseline: Floats) -> Floats:
+        """The moving averages of counts and baselines after one more step, which is not kept."""
+        steps, averages = self._averaged
+        for step in range(steps, len(self.dates) + 1):
+            values = np.array(
+                (self.counts[step], self.baselines[step])
+                if step < len(self.dates)
+                else (count, baseline)
+            )
+            self._averaged = step, averages
+            before = values[[1, 1]] if step == 0 else averages
+            averages = before + time.weight * (values - before)
+        return averages
 
     def next_date(self) -> Any:
         """The date that follows on, where the steps are evenly spaced."""
@@ -72,6 +88,7 @@ class History:
                 changed.append(dates[seen])
             seen += 1
         if changed:
+            self._averaged = 0, None
             message = (
                 f"the counts of {len(changed)} past steps have changed, from {when(changed[0])} on"
             )

@@ -12,7 +12,7 @@ from graphscan.progress import showing
 from graphscan.searches.base import Plan, Task
 from graphscan.searches.layers import Problem
 from graphscan.searches.sites import ShapePlan, Sites
-from graphscan.searches.sweep import Sweep, merge
+from graphscan.searches.sweep import Sweep
 from graphscan.solvers.arrays import Floats
 from graphscan.solvers.tally import Tally
 from graphscan.solvers.watch import Watch
@@ -124,5 +124,5 @@ class Resampled(Replicates):
         )
         problem = replace(self.problem, model=model)
         sweep = Sweep(plan, problem, np.zeros(len(sample.points), bool))
-        best = sweep.conclude(merge(sweep(part, watch) for part in range(plan.parts)), watch)
+        best = sweep.whole(None, watch)
         return np.array([[best.score], [np.inf if watch.overdue() else 0.0]])

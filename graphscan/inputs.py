@@ -24,6 +24,7 @@ class Dated:
 
     values: Floats
     dates: Sequence[Any]
+    averaged: bool = False  # one step that holds the moving averages already
 
 
 class Estimator(Choice, ABC):
@@ -47,6 +48,7 @@ class Inputs:
     ) -> None:
         self.space, self.timed, self._baseline = space, span is not None, baseline
         self.notes: list[str] = []
+        self.averaged = isinstance(count, Dated) and count.averaged
         if isinstance(count, numbers.Number):
             raise InputError("count needs a value for each node, not one number")
         history, self.dates = read(space, count, "count", partial)

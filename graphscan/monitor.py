@@ -28,7 +28,7 @@ from graphscan.solvers.arrays import Floats, Ints
 from graphscan.solvers.watch import Watch
 from graphscan.streams import Streams
 from graphscan.temporal.baselines import Baseline
-from graphscan.temporal.windows import Persistent, Time
+from graphscan.temporal.windows import Persistent, Smoothed, Time
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -203,34 +203,42 @@ class Monitor:
         return span + max(least for _, least in pasts), most
 
     def _step(self, date: Any, count: Floats, baseline: Floats | None) -> Alert | None:
-        history, (least, most) = self._history, self._steps_needed()
+        history, alert = self._history, None
         history.check_next(date)
-        recent, alert = slice(None if most is None else -most, None), None
-        dates, counts = (
-            [*history.dates[recent], date][recent],
-            [*history.counts[recent], count][recent],
-        )
-        baselines = [] if baseline is None else [*history.baselines[recent], baseline][recent]
-        if len(history.dates) + 1 >= least:
-            given = self._series(baselines, dates) if baselines else self._baseline
-            result, threshold = (
-                Run().result(self._setup, self._series(counts, dates), given),
-                self.threshold,
-            )
-            score = result.best.score if result.best else 0.0
-            alert = Alert(date, score, threshold, score > threshold, result)
-        elif isinstance(self._setup.score, Poisson | Kulldorff | Permutation) and (count < 0).any():
+        if isinstance(self._setup.score, Poisson | Kulldorff | Permutation) and (count < 0).any():
             node = self._setup.space.nodes[int((count < 0).any(axis=0).argmax())]
             raise InputError(f"the count of node {node!r} at step {date} is negative")
+        if len(history.dates) + 1 >= self._steps_needed()[0]:
+            result = Run().result(self._setup, *self._data(date, count, baseline))
+            score, threshold = result.best.score if result.best else 0.0, self.threshold
+            alert = Alert(date, score, threshold, score > threshold, result)
         # Only now is anything kept, so that a bad step leaves the monitor as it was.
         history.dates.append(date)
         history.counts.append(count.copy())
-        history.baselines += [each.copy() for each in baselines[-1:]]
+        history.baselines += [] if baseline is None else [baseline.copy()]
         self.alerts += [alert] if alert else []
         return alert
 
-    def _series(self, steps: list[Floats], dates: list[Any]) -> NodeData:
-        series, history = [Dated(each, dates) for each in np.stack(steps, axis=-1)], self._history
+    def _data(self, date: Any, count: Floats, baseline: Floats | None) -> list[NodeData]:
+        """The count and the baseline for a scan that ends with a new step."""
+        history, most = self._history, self._steps_needed()[1]
+        if isinstance(self._time, Smoothed) and baseline is not None:
+            return [
+                self._series([each], [date], True)
+                for each in history.averages(self._time, count, baseline)
+            ]
+        past = slice(max(len(history.dates) + 1 - most, 0) if most else 0, None)
+        dates = [*history.dates[past], date]
+        given = (
+            self._baseline
+            if baseline is None
+            else self._series([*history.baselines[past], baseline], dates)
+        )
+        return [self._series([*history.counts[past], count], dates), given]
+
+    def _series(self, steps: list[Floats], dates: list[Any], averaged: bool = False) -> NodeData:
+        history = self._history
+        series = [Dated(each, dates, averaged) for each in np.stack(steps, axis=-1)]
         if history.streams is None:
             return series[0]
         return Streams(

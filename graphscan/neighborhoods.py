@@ -2,16 +2,17 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable
-from functools import partial
+from dataclasses import dataclass
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
 from graphscan.choice import Choice
 from graphscan.errors import check_kind, check_number, check_whole
-from graphscan.solvers.arrays import Floats, Ints
+from graphscan.solvers.arrays import Flags, Floats, Ints
 from graphscan.solvers.graph import Graph, balls
-from graphscan.solvers.hoods import Holders, Hoods, invert
+from graphscan.solvers.hoods import Holders, Hoods, invert, redundant
 from graphscan.space import Space, chord, embed, great_circle
 
 Builder = Callable[[Ints], Hoods]
@@ -161,6 +162,23 @@ def _everything(size: int, centers: Ints) -> Hoods:
     return Hoods(np.array([0, size]), np.arange(size), np.zeros(size))
 
 
+@dataclass(frozen=True)
+class Page:
+    """The neighborhoods of some centers."""
+
+    hoods: Hoods
+    centers: range
+    nodes: int
+
+    @cached_property
+    def holders(self) -> Holders:
+        return invert(self.hoods, self.nodes)
+
+    @cached_property
+    def redundant(self) -> Flags:
+        return redundant(self.hoods, self.centers.start, self.nodes)
+
+
 class Atlas:
     """The neighborhoods of all centers, built in parts as they are needed.
 
@@ -171,29 +189,21 @@ class Atlas:
         self.size, self.whole = len(space), within is None
         self._build = within._builder(space) if within else partial(_everything, self.size)
         centers = 1 if self.whole else self.size
-        sample = np.unique(np.linspace(0, centers - 1, 16).astype(np.int64))
-        typical = self.size if self.size**2 <= _PART else self._mean_size(sample)
+        small = self.whole or self.size**2 <= _PART
+        typical = self.size if small else self._mean_size(np.arange(0, centers, centers // 16))
         step = max(int(max(_PART, 4 * self.size) / typical), 1)
         self.parts = [range(at, min(at + step, centers)) for at in range(0, centers, step)]
         self.members = int(typical * len(self.parts[0]))  # in one part, roughly
         self._keep = typical * centers <= _CACHED
-        self._hoods: dict[int, Hoods] = {}
-        self._holders: dict[int, Holders] = {}
+        self._pages: dict[int, Page] = {}
 
     def _mean_size(self, centers: Ints) -> float:
         return len(self._build(centers).members) / len(centers)
 
-    def hoods(self, part: int) -> Hoods:
-        hoods = self._hoods.get(part)
-        if hoods is None:
-            if not self._keep:
-                self._hoods, self._holders = {}, {}
-            centers = np.arange(self.parts[part].start, self.parts[part].stop)
-            hoods = self._hoods[part] = self._build(centers)
-        return hoods
-
-    def holders(self, part: int) -> Holders:
-        holders = self._holders.get(part)
-        if holders is None:
-            holders = self._holders[part] = invert(self.hoods(part), self.size)
-        return holders
+    def __getitem__(self, part: int) -> Page:
+        page = self._pages.get(part)
+        if page is None:
+            centers = self.parts[part]
+            page = Page(self._build(np.arange(centers.start, centers.stop)), centers, self.size)
+            self._pages = (self._pages if self._keep else {}) | {part: page}
+        return page

@@ -110,6 +110,8 @@ class Run:
     def _best(self, sweep: Sweep) -> Outcome:
         """The first part sets a bar for the others, the same whatever the number of workers."""
         parts, watch = sweep.plan.parts, self.watch
+        if parts == 1:
+            return (parallel.run(sweep.whole, [None], watch, 1) or [Outcome(None, np.inf)])[0]
         outcomes = parallel.run(sweep, [0], watch, 1)
         if outcomes:
             rest = replace(sweep, start=outcomes[0])

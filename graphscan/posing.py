@@ -111,7 +111,7 @@ class Setup:
         model = self.score._model(inputs)
         if tested:
             self.score._check_null(inputs)
-        if isinstance(self.time, Smoothed):
+        if isinstance(self.time, Smoothed) and not inputs.averaged:
             model, inputs.span = smoothed(model, self.time), 1
         return model
 

@@ -7,7 +7,6 @@ from typing import Any
 
 import networkx as nx
 import numpy as np
-from scipy import sparse
 
 from graphscan.errors import InputError, check_choice
 from graphscan.solvers.arrays import Floats, Ints
@@ -20,7 +19,7 @@ class Space:
     """Nodes numbered in the graph's order, their simple undirected edges, and their positions."""
 
     def __init__(self, graph: Any) -> None:
-        self.source = graph if sparse.issparse(graph) else as_networkx(graph)
+        self.source = graph if hasattr(graph, "tocoo") else as_networkx(graph)
         self.labelled = isinstance(self.source, nx.Graph)
         if not self.labelled and (graph.ndim != 2 or graph.shape[0] != graph.shape[1]):
             raise InputError(f"an adjacency matrix must be square, not of shape {graph.shape}")
@@ -64,6 +63,8 @@ class Space:
         if self.labelled:
             edges = self.source.edges(data=weight)
         else:
+            from scipy import sparse
+
             edges = zip(*sparse.find(self.source), strict=True)
         shortest: dict[tuple[int, int], float] = {}
         for u, v, length in edges:
@@ -115,11 +116,11 @@ def as_networkx(graph: Any) -> nx.Graph:
 
 def _simple(size: int, tails: Ints, heads: Ints) -> Graph:
     proper = tails != heads
-    tails, heads = tails[proper], heads[proper]
-    matrix = sparse.csr_array((np.ones(len(tails), bool), (tails, heads)), shape=(size, size))
-    matrix = matrix + matrix.T
-    matrix.sort_indices()
-    return Graph(matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64))
+    tails, heads = tails[proper].astype(np.int64), heads[proper].astype(np.int64)
+    arcs = np.concatenate([tails * size + heads, heads * size + tails])
+    arcs.sort()
+    arcs = arcs[np.diff(arcs, prepend=-1) > 0]
+    return Graph(np.searchsorted(arcs, size * np.arange(size + 1)), arcs % size)
 
 
 def as_positions(values: Any, nodes: Sequence[Hashable], lonlat: bool) -> Floats:

@@ -114,7 +114,7 @@ class HoodPlan(Plan):
 
     def prefixes(self, task: Task, form: Form, take: bool = False) -> Floats:
         """LTSS bounds, as rows by neighborhoods; or with `take`, tally the best subsets."""
-        hoods, holders = self.atlas.hoods(task.part), self.atlas.holders(task.part)
+        hoods, holders = self.atlas[task.part].hoods, self.atlas[task.part].holders
         return scan_prefixes(hoods, holders, form, task.batch, task.layer.orders, task.tally, take)
 
     def center(self, task: Task) -> int | None:

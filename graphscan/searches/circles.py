@@ -47,19 +47,19 @@ class _Plan(HoodPlan):
         self.max_share, self.rows = search.max_share, 256
 
     def scan(self, task: Task) -> None:
-        layer, hoods = task.layer, self.atlas.hoods(task.part)
+        layer, hoods = task.layer, self.atlas[task.part].hoods
         limit, columns = mass_limit(layer, self.max_share), np.ascontiguousarray(layer.counts.T)
         scan_circles(
             hoods, layer.mass, limit, layer.form, columns, layer.baseline, task.taken, task.tally
         )
 
     def regions(self, task: Task) -> Iterable[Regions]:
-        circles, mass = zones(self.atlas.hoods(task.part)), task.layer.mass
+        circles, mass = zones(self.atlas[task.part].hoods), task.layer.mass
         limit = mass_limit(task.layer, self.max_share) + 1e-10 * mass.sum()
         return circles.chunks(circles.sums(mass[:, None])[:, 0] <= limit)
 
     def finding(self, task: Task) -> Finding:
-        finding, hoods = super().finding(task), self.atlas.hoods(task.part)
+        finding, hoods = super().finding(task), self.atlas[task.part].hoods
         last = hoods.start[task.tally.note[HOOD]] + len(finding.nodes) - 1
         finding.details["radius"] = float(hoods.distance[last])
         return finding

@@ -108,7 +108,7 @@ class _Plan(WalkPlan):
             bound = bounds[row, hood]
             if bound > bar_for(task.tally, row) or self.engine == "routes-unbounded":
                 patch = extract(
-                    self.graph, self.atlas.hoods(task.part), task.batch, row, hood, local
+                    self.graph, self.atlas[task.part].hoods, task.batch, row, hood, local
                 )
                 bounds[row, hood] = self._solve(patch, form, bound, task)
 

@@ -177,7 +177,5 @@ class _Plan(Plan):
     def partition(self, problem: Problem, layer: Layer | None) -> tuple[Rectangle, ...]:
         layer = layer or next(problem.layers(problem.observed))
         tree = self._trees(layer, layer.counts)[0]
-        return tuple(
-            self.lattice.describe(*np.split(box, 2))[1]["shape"]
-            for box in tree.boxes[tree.split == 0]
-        )
+        leaves = tree.boxes[tree.split == 0].reshape(-1, 2, len(self.lattice.shape))
+        return tuple(self.lattice.rectangle(*box) for box in leaves)

@@ -66,7 +66,7 @@ class _Plan(Domains):
         return np.tile(np.arange(1.0, self.k + 1), len(hoods.start) - 1)
 
     def _scan(self, task: Task, penalty: float, profile: Floats) -> None:
-        hoods, layer = self.atlas.hoods(task.part), task.layer
+        hoods, layer = self.atlas[task.part].hoods, task.layer
         price, bounds = penalty * self._extents(hoods), self.prefixes(task, layer.form)
         scan_sizes(
             hoods, price, layer.form, task.batch, layer.priorities, bounds, task.tally, profile
@@ -76,7 +76,7 @@ class _Plan(Domains):
         self._scan(task, float(self.search.penalty), np.empty(0))
 
     def finding(self, task: Task) -> Finding:
-        note, hoods = task.tally.note, self.atlas.hoods(task.part)
+        note, hoods = task.tally.note, self.atlas[task.part].hoods
         return self._subset(task, hoods, int(note[HOOD] * self.k + note[EXTENT] - 1))
 
     def _stretch(self, hoods: Hoods, last: int) -> tuple[Ints, float, dict[str, Any]]:
@@ -94,7 +94,7 @@ class _Plan(Domains):
         )
 
     def domains(self, part: int, hood: int) -> Iterator[tuple[Ints, float, dict[str, Any]]]:
-        return (self._stretch(self.atlas.hoods(part), hood * self.k + at) for at in range(self.k))
+        return (self._stretch(self.atlas[part].hoods, hood * self.k + at) for at in range(self.k))
 
     def _subset(self, task: Task, hoods: Hoods, last: int) -> Finding:
         nodes, price, details = self._stretch(hoods, last)
@@ -112,7 +112,7 @@ class _Plan(Domains):
         return [] if watch.stop[0] else front
 
     def _extend(self, front: list[Finding], part: int, layer: Layer, watch: Watch) -> list[Finding]:
-        hoods = self.atlas.hoods(part)
+        hoods = self.atlas[part].hoods
         task = Task(part, layer, np.zeros(len(layer.baseline), bool), Tally.blank(1), watch, [])
         profile = np.zeros(len(hoods.members))
         self._scan(task, 0.0, profile)

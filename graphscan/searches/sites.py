@@ -1,7 +1,10 @@
 """What the searches for shapes share: positions, perhaps a sample's, and perhaps a lattice's."""
 
+import math
 from abc import abstractmethod
 from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -73,6 +76,10 @@ class Lattice:
     def shape(self) -> tuple[int, ...]:
         return tuple(map(len, self.low))
 
+    @cached_property
+    def _flat(self) -> Any:
+        return np.ravel_multi_index(tuple(self.cells), self.shape)
+
     @classmethod
     def from_labels(cls, space: Space) -> "Lattice":
         try:
@@ -93,17 +100,18 @@ class Lattice:
 
     def grid(self, values: Floats) -> Floats:
         """Values on the nodes, summed into the cells."""
-        flat = np.ravel_multi_index(tuple(self.cells), self.shape)
-        sums = np.bincount(flat, values, int(np.prod(self.shape)))
+        sums = np.bincount(self._flat, values, math.prod(self.shape))
         return np.asarray(sums, float).reshape(self.shape)
 
-    def describe(self, lower: Ints, upper: Ints) -> tuple[Ints, dict[str, Rectangle]]:
-        """The nodes from `lower` up to but without `upper`, and their rectangle."""
-        inside = ((self.cells >= lower[:, None]) & (self.cells < upper[:, None])).all(axis=0)
+    def rectangle(self, lower: Ints, upper: Ints) -> Rectangle:
+        """The cells from `lower` up to but without `upper`."""
         axes = [1, 0, *range(2, len(lower))]
         low = tuple(float(self.low[axis][lower[axis]]) for axis in axes)
-        high = tuple(float(self.high[axis][upper[axis] - 1]) for axis in axes)
-        return np.flatnonzero(inside), {"shape": Rectangle(low, high, self.angle)}
+        return Rectangle(low, tuple(float(self.high[a][upper[a] - 1]) for a in axes), self.angle)
+
+    def describe(self, lower: Ints, upper: Ints) -> tuple[Ints, dict[str, Rectangle]]:
+        inside = ((self.cells >= lower[:, None]) & (self.cells < upper[:, None])).all(axis=0)
+        return np.flatnonzero(inside), {"shape": self.rectangle(lower, upper)}
 
 
 def half_open(edges: Floats) -> tuple[Floats, Floats]:

@@ -66,6 +66,10 @@ class Sweep:
                 finding = self.plan.finding(task)
         return Outcome(finding, float(tally.bound[0]))
 
+    def whole(self, _: None, watch: Watch) -> Outcome:
+        """All parts, one after another."""
+        return self.conclude(merge(self(part, watch) for part in range(self.plan.parts)), watch)
+
     def conclude(self, outcome: Outcome, watch: Watch) -> Outcome:
         """Tidy the best set, and bound what was never reached by the best of all subsets."""
         finding, left = outcome.finding, outcome.left

@@ -58,7 +58,7 @@ def _levels(layer: Layer, max_share: float, require_center: bool = False) -> Lev
 def tally_levels(
     plan: HoodPlan, task: Task, bounds: Floats, max_share: float = 1.0, require_center: bool = False
 ) -> None:
-    hoods, holders = plan.atlas.hoods(task.part), plan.atlas.holders(task.part)
+    hoods, holders = plan.atlas[task.part].hoods, plan.atlas[task.part].holders
     levels, form = _levels(task.layer, max_share, require_center), plan.form(task.layer)
     scan_levels(plan.graph, hoods, holders, levels, form, task.batch, bounds, task.tally)
 
@@ -73,7 +73,7 @@ class _Plan(HoodPlan):
 
     def regions(self, task: Task) -> Iterator[Regions]:
         """The level sets of the rates over the last step, the last two, and so on."""
-        hoods, holders = self.atlas.hoods(task.part), self.atlas.holders(task.part)
+        hoods, holders = self.atlas[task.part].hoods, self.atlas[task.part].holders
         for layer in task.layer.endings():
             levels, batch = _levels(layer, self.max_share), task._replace(layer=layer).batch
             yield from Stretches(*list_levels(self.graph, hoods, holders, levels, batch)).chunks()

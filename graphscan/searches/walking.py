@@ -16,7 +16,7 @@ from graphscan.solvers.watch import Watch
 from graphscan.space import Space
 
 _NUDGE = 1e-8  # of the score: a price per node that only tells tied sets apart
-_SMALL = 300  # nodes; in a larger graph, smaller ties are sought within the best set only
+_SMALL, _TINY = 300, 32  # nodes; in a tiny graph the second search costs next to nothing
 
 
 class Domains(HoodPlan):
@@ -26,7 +26,7 @@ class Domains(HoodPlan):
 
     def domains(self, part: int, hood: int) -> Iterator[tuple[Ints, float, dict[str, Any]]]:
         """Nodes, any required one first; a price, never falling; and fields for a cluster."""
-        hoods = self.atlas.hoods(part)
+        hoods = self.atlas[part].hoods
         center = None if self.atlas.whole else self.atlas.parts[part][hood]
         yield hoods.members[hoods.start[hood] : hoods.start[hood + 1]], 0.0, {"center": center}
 
@@ -43,32 +43,36 @@ class WalkPlan(Domains):
         if self.rules.require_center:
             centers = self.atlas.parts[task.part]
             bounds[:, task.taken[centers.start : centers.stop]] = 0.0
+        elif not self.atlas.whole:
+            bounds[:, self.atlas[task.part].redundant] = 0.0
         return bounds
 
     def walk(self, task: Task, form: Form, bounds: Floats, rules: Rules) -> None:
-        hoods = self.atlas.hoods(task.part)
+        hoods = self.atlas[task.part].hoods
         walk_hoods(self.graph, hoods, rules, form, task.batch, bounds, task.tally)
 
     def tidy(self, finding: Finding, taken: Flags, watch: Watch) -> Finding:
-        """Search again at a slightly higher price per node, which the proof never sees."""
-        layer, size = finding.layer, len(finding.nodes)
-        distinct = len(np.unique(layer.baseline)) == len(taken) and layer.baseline.all()
-        if size == 1 or watch.stop[0] or (distinct and layer.form.kind != LINEAR):
+        """Search again at a slightly higher price per node, which the proof never sees.
+
+        Ties are common under a linear score and among idle nodes, so then a small graph is
+        searched whole. Otherwise only the best set's own subsets are.
+        """
+        layer, nodes = finding.layer, finding.nodes
+        linear, idle = layer.form.kind == LINEAR, not layer.baseline[nodes].all()
+        if len(nodes) == 1 or watch.stop[0] or not (linear or idle or len(taken) <= _TINY):
             return finding
-        parts = range(self.parts)
-        if len(taken) > _SMALL:
-            taken = ~np.isin(np.arange(len(taken)), finding.nodes)
-            center = finding.details["center"] or 0
-            parts = range(part := center // len(self.atlas.parts[0]), part + 1)
+        part, hood = divmod(finding.details["center"] or 0, len(self.atlas.parts[0]))
+        narrow = len(taken) > _SMALL or self.parts > 1
+        if narrow:
+            taken = ~np.isin(np.arange(len(taken)), nodes)
         nudge = _NUDGE * finding.score
         form = layer.form._replace(penalty=self.penalty + nudge)
-        for part in parts:
-            task = Task(part, layer, taken, Tally.blank(1, len(taken)), watch, [])
-            task.tally.score[0] = finding.score - nudge * (len(finding.nodes) - 0.5)
-            self.walk(task, form, self.bounds(task, form), self.rules)
-            if task.tally.note[UPDATES]:
-                finding = self._if_tied(self.finding(task), finding)
-        return finding
+        task = Task(part, layer, taken, Tally.blank(1, len(taken)), watch, [])
+        task.tally.score[0] = finding.score - nudge * (len(nodes) - 0.5)
+        own = np.where(np.arange(len(self.atlas.parts[part])) == hood, np.inf, 0.0)[None]
+        bounds = own if narrow else self.bounds(task, form)
+        self.walk(task, form, bounds, self.rules)
+        return self._if_tied(self.finding(task), finding) if task.tally.note[UPDATES] else finding
 
     def _if_tied(self, smaller: Finding, best: Finding) -> Finding:
         layer, nodes = smaller.layer, smaller.nodes

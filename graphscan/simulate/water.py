@@ -3,7 +3,7 @@
 import re
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -48,7 +48,9 @@ def plume(
     nodes, shares = list(read_epanet(path)), {}
     if source not in nodes:
         raise InputError(f"{path} has no node {source!r}")
-    with _tracing(path, source) as epanet:
+    # The EPANET library in wntr does not find a trace node with a long id.
+    alias = source if len(source) <= 12 else "trace.source"
+    with _tracing(path, source, alias) as epanet:
         for code, value in (
             (_DURATION, hours * _HOUR),
             (_REPORT_START, 0),
@@ -56,7 +58,7 @@ def plume(
             (_QUALITY_STEP, 60),
         ):
             epanet.ENsettimeparam(code, value)
-        numbers = [epanet.ENgetnodeindex(node) for node in nodes]
+        numbers = [epanet.ENgetnodeindex(alias if node == source else node) for node in nodes]
         epanet.ENopenH(), epanet.ENinitH(0), epanet.ENopenQ(), epanet.ENinitQ(0)
         step = 1
         while step > 0:
@@ -75,18 +77,27 @@ def plume(
 
 
 @contextmanager
-def _tracing(path: FilePath, source: str) -> Iterator[Any]:
+def _tracing(path: FilePath, source: str, alias: str) -> Iterator[Any]:
     """The toolkit, on a copy of the file whose last options ask for the trace."""
     toolkit = import_extra("wntr.epanet.toolkit", "water")
     text = re.split(r"(?im)^\s*\[END\]", decode(read_bytes(path), path)[0])[0]
+    text = re.sub(rf"(?<!\S){re.escape(source)}(?![^\s;])", lambda _: alias, text)
     with tempfile.TemporaryDirectory() as folder:
         copy, epanet = Path(folder, "network.inp"), toolkit.ENepanet()
-        copy.write_text(f"{text}\n[OPTIONS]\nQUALITY TRACE {source}\n[END]\n", "latin-1", "replace")
+        copy.write_text(f"{text}\n[OPTIONS]\nQUALITY TRACE {alias}\n[END]\n", "latin-1", "replace")
         try:
             epanet.ENopen(str(copy), str(copy.with_suffix(".rpt")), str(copy.with_suffix(".bin")))
             yield epanet
         except toolkit.EpanetException as error:
-            raise InputError(f"{path}: EPANET cannot simulate this network ({error})") from error
+            with suppress(toolkit.EpanetException):
+                epanet.ENclose()  # which flushes the report
+            report = copy.with_suffix(".rpt").read_text("latin-1")
+            cause = (
+                " ".join(report[report.find("Error") :].split())[:200]
+                if "Error" in report
+                else error
+            )
+            raise InputError(f"{path}: EPANET cannot simulate this network: {cause}") from error
         finally:
             if epanet.isOpen():
                 epanet.ENclose()

@@ -11,7 +11,7 @@ from graphscan.solvers.arrays import Floats, Ints, floats, ints
 from graphscan.solvers.jit import kernel, leaf
 
 SLACK = 1e-10  # relative: a point this close to a circle is on it
-_BINS_PER_DISK = 8
+_BINS_PER_DISK = 32
 
 
 @leaf
@@ -63,15 +63,21 @@ def sum_pencils(x: Floats, y: Floats, others: Ints, disks: Floats, values: Float
         # Entering points count from their slot on. Leaving ones count up to it, so they are
         # added from the start and taken off there.
         steps[:] = 0.0
+        start = steps[count + 1]
         for point in range(len(x)):
-            slot, sign = before[slots[point]], side[point]
+            slot = before[slots[point]]
             while slot < count and row[slot] < moment[point]:
                 slot += 1
-            for channel in range(channels):
-                steps[slot, channel] += sign * values[point, channel]
-                steps[count + 1, channel] += 0.5 * (1.0 - sign) * values[point, channel]
+            slots[point] = slot
+        for channel in range(channels):
+            total = 0.0
+            for point in range(len(x)):
+                signed = side[point] * values[point, channel]
+                steps[slots[point], channel] += signed
+                total += values[point, channel] - signed
+            start[channel] = 0.5 * total
         for disk in range(count):
             for channel in range(channels):
-                steps[count + 1, channel] += steps[disk, channel]
-                sums[pair * count + disk, channel] = steps[count + 1, channel]
+                start[channel] += steps[disk, channel]
+                sums[pair * count + disk, channel] = start[channel]
     return sums

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphscan.solvers.arrays import Floats, Ints, ints
+from graphscan.solvers.arrays import Flags, Floats, Ints, flags, ints
 from graphscan.solvers.forms import LINEAR, Form, excess_of, has_outside, screened
 from graphscan.solvers.jit import inner, kernel, leaf
 from graphscan.solvers.tally import TIE, Batch, Tally, admit, floor_for, keep
@@ -37,6 +37,27 @@ def invert(hoods: Hoods, nodes: int) -> Holders:
             holders[start[hoods.members[at] + 1]] = hood
             start[hoods.members[at] + 1] += 1
     return Holders(start[:-1], holders)
+
+
+@kernel
+def redundant(hoods: Hoods, first_center: int, nodes: int) -> Flags:
+    """Neighborhoods that lie within that of a nearby center; of equal ones, all but the first."""
+    count = len(hoods.start) - 1
+    covered, marked = flags(count, False), ints(nodes, -1)
+    for hood in range(count):
+        begin, end = hoods.start[hood], hoods.start[hood + 1]
+        for at in range(begin, end):
+            marked[hoods.members[at]] = hood
+        for near in range(begin + 1, min(begin + 9, end)):
+            other = hoods.members[near] - first_center
+            if not 0 <= other < count or covered[other]:
+                continue
+            first, at = hoods.start[other], hoods.start[other + 1]
+            if at - first < end - begin or (at - first == end - begin and other > hood):
+                while at > first and marked[hoods.members[at - 1]] == hood:
+                    at -= 1
+                covered[other] = at == first
+    return covered
 
 
 @inner

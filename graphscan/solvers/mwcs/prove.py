@@ -17,7 +17,6 @@ from graphscan.solvers.mwcs.core import (
     waive,
     without,
 )
-from graphscan.solvers.mwcs.relaxation import Relaxation
 from graphscan.solvers.mwcs.trees import guess, lengths
 
 _EFFORT = 3000.0  # branching may visit each arc this often before the linear program takes over
@@ -68,6 +67,8 @@ def _work_on(branch: Branch, quest: Quest, branches: list[Branch]) -> Iterator[f
 
 def _relax(branch: Branch, quest: Quest) -> Generator[float, None, tuple[float, list[Core]]]:
     """Add cuts until the bound closes, rules out many nodes, or stalls. Return what is left."""
+    from graphscan.solvers.mwcs.relaxation import Relaxation  # most scans never need HiGHS
+
     core, bound = branch.core, branch.bound
     program, history = Relaxation(core, branch.root), [np.inf] * 10
     while not quest.stop[0]:

@@ -1,5 +1,6 @@
 """The directed-cut linear program of a rooted problem, in HiGHS."""
 
+import highspy
 import numpy as np
 from scipy import sparse
 
@@ -19,8 +20,6 @@ class Relaxation:
     """
 
     def __init__(self, core: Core, root: int) -> None:
-        import highspy
-
         self.core, self.root, self.nodes = core, root, len(core.weight)
         self.twin = twins(core.graph)
         self.entered = np.repeat(np.arange(self.nodes), np.diff(core.graph.start))
