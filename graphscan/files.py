@@ -1,6 +1,7 @@
 """Bytes to text: the one place that opens a user's file, and the one that writes one."""
 
 import codecs
+import gc
 import gzip
 import os
 import re
@@ -78,6 +79,13 @@ def _wide(data: bytes) -> str | None:
 
 def _legacy(data: bytes) -> tuple[str, str]:
     """Windows-1252, or GBK where nearly all high bytes pair up as Chinese characters do."""
+    mixed = data.decode("utf-8", "surrogateescape")
+    strays = re.findall("[\udc80-\udcff]", mixed)
+    if len(data) - len(mixed) > 2 * len(strays):  # UTF-8 with a few bytes pasted in
+        repairs = {
+            0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)
+        }
+        return mixed.translate(repairs), "UTF-8 with some cp1252"
     runs = re.findall(rb"[\x80-\xff]+", data)
     paired = sum(len(run) for run in runs if len(run) >= 4 and len(run) % 2 == 0)
     for name in ["gb18030"] * (paired > 0.5 * sum(map(len, runs))) + ["cp1252"]:
@@ -109,6 +117,18 @@ def to_number(word: str, path: FilePath, line: int, what: str) -> float:
     ):
         return float(word)
     raise InputError(f"{path}, line {line}: {what} is {word!r:.40}, not a number")
+
+
+@contextmanager
+def bulk() -> Iterator[None]:
+    """Pause the cycle collector, which would otherwise walk a large graph again and again."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 @contextmanager

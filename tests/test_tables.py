@@ -64,6 +64,11 @@ def test_the_same_table_saved_in_other_ways(read, content):
 def test_a_guessed_code_page_is_said(read):
     with pytest.warns(UserWarning, match="cp1252"):
         assert list(read(CLEAN.encode("cp1252"))) == list(NODES)
+    with pytest.warns(UserWarning, match="some cp1252"):
+        assert list(read("id,count\nSuë Mâmö,1\n".encode() + b"Z\xfcrich,1\n")) == [
+            "Suë Mâmö",
+            "Zürich",
+        ]
     assert list(read(CLEAN.encode("mac-roman"), encoding="mac-roman")) == list(NODES)
 
 
@@ -175,6 +180,7 @@ def test_readings_may_be_partial(tmp_path):
         "id,date\na,30/01/2024\nb,31/01/2024\nb,31/01/2024\na,01/02/2024\n",
         "id,date\na,1/30/24 8:15 PM\nb,1/31/24 9:00\nb,1/31/24 9:00\na,2/1/24 0:01\n",
         'id,date,count\na,30 Jan 2024,1\nb,"January 31, 2024",2\na,01-Feb-24,1\n',
+        "id,date,count\na,45321,1\nb,45322,2\na,45323,1\n",
         "id,20240130,20240131,20240201\na,1,0,1\nb,0,2,0\n",
         "date,a,b\n2024/2/1,1,0\n2024/1/30,1,0\n2024/1/31,0,2\n",
     ],
@@ -216,6 +222,8 @@ def test_steps(read, times, options, dates, counts):
 
 
 def test_trouble_with_dates(read):
+    with pytest.warns(UserWarning, match="if 'visits' holds counts"):
+        read("id,date,visits\na,2024-03-02,5\n")
     with pytest.warns(UserWarning, match="nothing for 2024-03-03"):
         G = read("id,date\na,2024-03-02\na,2024-03-04\n")
     assert G.graph["dates"][1] == datetime.date(2024, 3, 3)

@@ -89,8 +89,7 @@ def _satscan(options: Options) -> tuple[nx.Graph, str]:
     graph = gs.io.read_satscan(
         options["graph"],
         step=options["step"] or ("auto" if timed else None),
-        period=options["study_period"],
-        **given(options, *_SATSCAN[:-1], "lonlat", "encoding"),
+        **given(options, *_SATSCAN, "lonlat", "encoding"),
     )
     if given(options, "knn", "join_radius"):
         graph.clear_edges()

@@ -27,9 +27,13 @@ def is_date(text: str) -> bool:
 
 def of_column(table: Table, column: int, dayfirst: bool | None) -> Any:
     try:
-        return _parse(table.texts(column), dayfirst)
+        times = _parse(table.texts(column), dayfirst)
     except BadCell as bad:
         table.fail(bad.row, column, bad.cause)
+    numbered = times.dtype.kind == "i" and "date" in table.names[column].casefold()
+    if numbered and ((times > 20_000) & (times < 80_000)).all():  # a spreadsheet's serial days
+        return np.datetime64("1899-12-30") + times
+    return times
 
 
 def _parse(cells: Any, dayfirst: bool | None) -> Any:

@@ -12,7 +12,7 @@ from graphscan.files import FilePath, decode, read_bytes, to_number, warn_of_gue
 _NODES = {"JUNC": "junction", "RESE": "reservoir", "TANK": "tank"}
 _LINKS = {"PIPE": "pipe", "PUMP": "pump", "VALV": "valve"}
 _METRIC = ("LPS", "LPM", "MLD", "CMH", "CMD", "CMS", "SI")
-_WORD = re.compile(r'"([^"]+)"|([^ \t]+)')
+_WORD = re.compile(r'"([^"]+)"|([^ \t\xa0]+)')
 
 Rows = list[tuple[int, list[str]]]
 

@@ -14,7 +14,7 @@ AMBIGUOUS = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _BLANKS = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "."}
 _WORDS = {"true": 1.0, "false": 0.0}
 _SPACES = " '\u2019\u00a0\u202f\u2009"
-_PLAIN = re.compile(r"[-+0-9.eE\n]*")
+_PLAIN = re.compile(r"[-+0-9.,eE\n]*")
 
 
 def _pattern(mark: str, grouping: str) -> re.Pattern[str]:
@@ -53,8 +53,9 @@ def parse(
     cells: Any, blanks: bool, mark: str | None, likely: Callable[[str], str | None]
 ) -> Floats:
     """Read a column with one decimal mark: the given one, the one it shows, or the likely one."""
-    plain = _parse_plain(cells) if mark != "," else None
-    if plain is not None and (mark or "." in marks_in(cells[:1000]) or "." not in "".join(cells)):
+    shown = marks_in(cells[:1000])
+    evident = mark or (shown.pop() if len(shown) == 1 else None)
+    if (plain := _parse_plain("\n".join(cells), len(cells), evident)) is not None:
         return plain
     codes, texts = pd.factorize(cells)
     mark = mark or _choose_mark(texts, codes, likely)
@@ -73,12 +74,15 @@ def parse(
     return values[codes]
 
 
-def _parse_plain(cells: Any) -> Floats | None:
+def _parse_plain(column: str, rows: int, mark: str | None) -> Floats | None:
+    """The quick way, for a column with no grouping and no decimal mark but the evident one."""
+    if any(other in column for other in ".," if other != mark) or not _PLAIN.fullmatch(column):
+        return None
     try:
-        values = cells.astype(float) if _PLAIN.fullmatch("\n".join(cells)) else None
+        values = np.array(list(map(float, column.replace(",", ".").split("\n"))))
     except ValueError:
         return None
-    return values if values is not None and np.isfinite(values).all() else None
+    return values if len(values) == rows and np.isfinite(values).all() else None
 
 
 def _choose_mark(texts: Any, codes: Any, likely: Callable[[str], str | None]) -> str:

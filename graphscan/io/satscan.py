@@ -31,7 +31,7 @@ def read_satscan(
     lonlat: bool | None = None,
     covariates: Literal["adjust", "sum"] = "adjust",
     step: str | None = None,
-    period: tuple[Any, Any] | None = None,
+    study_period: tuple[Any, Any] | None = None,
     encoding: str | None = None,
 ) -> nx.Graph:
     """Read SaTScan's input files into a graph, joined by `graphs.delaunay`.
@@ -54,8 +54,8 @@ def read_satscan(
         covariates. Without a population file they are always summed over, with a warning.
     step : {"day", "week", "month", "year", "auto"}, optional
         Keep time, in such steps. Otherwise cases with a population or controls are totalled.
-    period : (start, end), optional
-        The study period, inclusive. By default it runs from the first case to the last.
+    study_period : (start, end), optional
+        Both inclusive. By default it runs from the first case to the last.
     encoding : str, optional
     """
     check_choice("covariates", covariates, ("adjust", "sum"))
@@ -71,11 +71,11 @@ def read_satscan(
     files = [_read(path, 2, encoding) for path in (cases, controls) if path]
     census = _read(population, 3, encoding) if population else None
     dated = len(files[0].names) > len(census.names) - 1 if census else all(map(_is_dated, files))
-    if (step or period) and not dated:
+    if (step or study_period) and not dated:
         raise InputError(f"{cases}: there are no dates after the numbers of cases")
     timed = dated and bool(step or not (population or controls))
     study = _Study(
-        files, list(graph), coordinates, dated, (step or "auto") if timed else None, period
+        files, list(graph), coordinates, dated, (step or "auto") if timed else None, study_period
     )
     count, *others = (study.total(number) for number in range(len(files)))
     values = {"count": count}
@@ -247,5 +247,7 @@ def _period(period: Any) -> tuple[Any, Any]:
     try:
         start, end = (np.datetime64(str(each)[:10]) for each in period)
     except (TypeError, ValueError):
-        raise InputError(f"period must be two dates like 2024-03-31, not {period!r}") from None
+        raise InputError(
+            f"study_period must be two dates like 2024-03-31, not {period!r}"
+        ) from None
     return start, end

@@ -91,11 +91,21 @@ class SeriesReader:
             moments = np.unique(times, return_inverse=True)[1]
             labels.check_unique(table, place, rows * len(table) + moments, "this date of id")
         values = {name: table.numbers(column, self.partial) for name, column in counted.items()}
-        values = values or {"count": np.ones(len(table))}
+        if not values:
+            self._warn_of_unused_numbers(table)
+            values = {"count": np.ones(len(table))}
         series = {name: self._total(rows, steps, each, len(names)) for name, each in values.items()}
         if (column := self.columns.find(table, "baseline")) is not None:
             series["baseline"] = self._baseline(table, column, rows, steps, names)
         return series, names
+
+    def _warn_of_unused_numbers(self, table: Table) -> None:
+        roles = {self.columns.find(table, role) for role in ("id", "date", "x", "y", "baseline")}
+        for column in sorted({*range(len(table.names))} - roles):
+            if all(cell.isdigit() for cell in table.cells[:50, column]):
+                advice = f"if {table.names[column]!r} holds counts, say so (--count, or columns=)"
+                warnings.warn(f"{table.path}: each row is read as one case; {advice}", stacklevel=6)
+                return
 
     def _baseline(
         self, table: Table, column: int, rows: Ints, steps: Ints, names: Sequence[Any]

@@ -190,10 +190,11 @@ def _read_delimited(
         raise InputError(f"{path}{_explain(str(error), skipped)}") from error
     cells = np.empty(frame.shape, object)
     spans = np.ones(len(frame), np.int64)
+    folded = '"' in body and body.count("\n") > len(frame)  # a quoted cell spans lines
     for column in frame:
         values = frame[column].tolist()
         cells[:, column] = [value.strip() if value.__class__ is str else "" for value in values]
-        if '"' in body and body.count("\n") > len(frame):  # a quoted cell may span lines
+        if folded:
             spans += [str(value).count("\n") for value in values]
     return cells, skipped + np.cumsum(spans) - spans + 1, delimiter
 

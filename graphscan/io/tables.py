@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Hashable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from itertools import repeat
 from typing import Any
 
 import networkx as nx
@@ -12,7 +13,7 @@ import pandas as pd
 
 from graphscan import graphs
 from graphscan.errors import InputError, check_choice
-from graphscan.files import FilePath
+from graphscan.files import FilePath, bulk
 from graphscan.io import labels
 from graphscan.io.columns import Columns
 from graphscan.io.edges import add_edges
@@ -24,6 +25,7 @@ from graphscan.space import as_positions
 _AUTO_DELAUNAY = 100_000  # rows; triangulating more takes far longer than reading them
 
 
+@bulk()
 def read_tables(
     nodes: FilePath,
     edges: FilePath | nx.Graph | None = None,
@@ -108,7 +110,7 @@ def read_tables(
         delaunay = len(graph) <= _AUTO_DELAUNAY
         if not delaunay:
             warnings.warn(
-                f"{nodes}: no edges were made; pass knn=, radius= or delaunay=", stacklevel=2
+                f"{nodes}: no edges were made; pass knn=, radius= or delaunay=", stacklevel=3
             )
     return join(graph, knn, radius, bool(delaunay))
 
@@ -199,8 +201,8 @@ def _graph(
     ids = table.texts(place)
     labels.check_no_total(table, place)
     labels.check_unique(table, place, ids)
-    rows = (dict(zip(values, row, strict=True)) for row in zip(*values.values(), strict=True))
-    attributes = rows if values else ({} for _ in ids)
+    rows = map(zip, repeat(list(values)), zip(*values.values(), strict=True))
+    attributes: Any = rows if values else repeat((), len(ids))
     if not isinstance(edges, nx.Graph) and (edges is None or not is_network(edges)):
         graph = nx.Graph()
         graph.add_nodes_from(ids)
@@ -219,7 +221,9 @@ def _graph(
     if complete and len(places) < len(names):
         absent = names[int(np.bincount(places, minlength=len(names)).argmin())]
         raise InputError(f"{table.path}: id {absent!r} of {source} has no row; add one")
-    graph.add_nodes_from(zip(map(names.__getitem__, places.tolist()), attributes, strict=True))
+    graph.add_nodes_from(
+        zip(map(names.__getitem__, places.tolist()), map(dict, attributes), strict=True)
+    )
     return graph, source
 
 

@@ -148,7 +148,7 @@ def smoothed(model: Model, time: Smoothed) -> Model:
         time._average(each, model.weights[0]) for each in (model.values, model.weights)
     )
     draw = partial(_draw_smoothed, model, time)
-    return Model(model.form, count, expected, draw, count, expected, model.mass, model.cells)
+    return Model(model.form, count, expected, draw, count, expected, expected[0], model.cells)
 
 
 def _draw_smoothed(model: Model, time: Smoothed, rng: np.random.Generator, rows: int) -> Floats:

@@ -1,0 +1,184 @@
+"""The public surface, the order of imports, and every combination of choices."""
+
+import ast
+import importlib
+import inspect
+import itertools
+import subprocess
+import sys
+from pathlib import Path
+
+import naive
+import networkx as nx
+import numpy as np
+import pytest
+from cases import data_for
+
+import graphscan as gs
+
+PACKAGE = Path(gs.__file__).parent
+ORDER = [
+    "__init__ __main__ cli",
+    "evaluate simulate",
+    "datasets io graphs",
+    "scanner monitor",
+    "pipeline alarms history",
+    "posing",
+    "result plot report saved inference parallel progress",
+    "searches",
+    "scores temporal neighborhoods streams",
+    "inputs sampling shapes",
+    "space files choice",
+    "solvers errors",
+]
+RANK = {name: rank for rank, names in enumerate(ORDER) for name in names.split()}
+
+
+def imported(path):
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+def test_imports_point_down():
+    for path in PACKAGE.rglob("*.py"):
+        own = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
+        for name in imported(path) if own != "_data" else ():
+            top, part, *_ = f"{name}.__init__".split(".")
+            assert top != "graphscan" or RANK.get(part, 0) >= RANK[own], f"{path} imports {name}"
+            assert own != "solvers" or top not in ("networkx", "pandas"), f"{path} imports {name}"
+
+
+def signature(function):
+    empty = inspect.Parameter.empty
+    bare = [
+        each.replace(annotation=empty) for each in inspect.signature(function).parameters.values()
+    ]
+    return str(inspect.Signature([each for each in bare if not each.name.startswith("_")]))
+
+
+def surface(module=gs, prefix="gs"):
+    for name in sorted(module.__all__):
+        thing = getattr(module, name)
+        assert inspect.getdoc(thing), f"{prefix}.{name} has no docstring"
+        if inspect.ismodule(thing):
+            yield from surface(thing, f"{prefix}.{name}")
+        elif inspect.isclass(thing) and issubclass(thing, BaseException):
+            yield f"{prefix}.{name}"
+        else:
+            yield f"{prefix}.{name}{signature(thing)}"
+            for member, value in inspect.getmembers(thing) if inspect.isclass(thing) else ():
+                if not member.startswith("_") and inspect.isroutine(value):
+                    yield f"{prefix}.{name}.{member}{signature(value)}"
+                elif not member.startswith("_") and isinstance(value, property):
+                    yield f"{prefix}.{name}.{member}"
+
+
+def test_the_public_surface_is_pinned():
+    """A release may add names, and arguments with defaults, but may take none away."""
+    assert list(surface()) == (Path(__file__).parent / "public_api.txt").read_text().splitlines()
+
+
+def test_heavy_libraries_load_only_when_used():
+    heavy = {"pandas", "matplotlib", "highspy", "joblib", "tqdm"}
+    code = f"import sys, graphscan; print({heavy} & set(sys.modules))"
+    assert (
+        subprocess.check_output([sys.executable, "-c", code], text=True, timeout=120) == "set()\n"
+    )
+
+
+@pytest.mark.parametrize(
+    ("module", "extra", "call"),
+    [
+        ("geopandas", "geo", lambda path: gs.graphs.contiguity("a.shp")),
+        ("wntr.epanet.toolkit", "water", lambda path: gs.simulate.plume(path, "a")),
+        (
+            "distributed",
+            "dask",
+            lambda path: (
+                importlib.import_module("graphscan.cli.scan").cluster_at("unused").__enter__()
+            ),
+        ),
+    ],
+)
+def test_a_missing_extra_is_named(monkeypatch, tmp_path, module, extra, call):
+    (tmp_path / "a.inp").write_text("[JUNCTIONS]\na\n")
+    monkeypatch.setitem(sys.modules, module, None)
+    with pytest.raises(ImportError, match=f"'{extra}' extra"):
+        call(tmp_path / "a.inp")
+
+
+SCORES = [
+    *(
+        kind()
+        for kind in (
+            gs.Poisson,
+            gs.Kulldorff,
+            gs.Bernoulli,
+            gs.Exponential,
+            gs.Additive,
+            gs.Permutation,
+        )
+    ),
+    *(
+        gs.Gaussian(1.5),
+        gs.GaussianVariance(1.5),
+        gs.Sensor(0.9, 0.1),
+        gs.BerkJones(0.3),
+        gs.HigherCriticism(0.3),
+    ),
+]
+SEARCHES = [
+    gs.Connected(),
+    gs.UpperLevelSet(),
+    gs.Subsets(),
+    gs.Multiscan("k", 0.1),
+    gs.Circles(),
+    gs.Rectangles(),
+    gs.Disks(),
+    gs.ForwardSelection(),
+]
+TIMES = [
+    None,
+    gs.Persistent(2),
+    gs.Persistent(2, prospective=False),
+    gs.Emerging(3),
+    gs.Smoothed(0.5),
+]
+
+
+def exists(score, search, time):
+    """The table in docs/choosing.md."""
+    if isinstance(search, gs.ForwardSelection):
+        return isinstance(score, gs.Poisson) and not isinstance(time, gs.Emerging)
+    if isinstance(time, gs.Emerging):
+        return isinstance(score, gs.Poisson | gs.Gaussian | gs.GaussianVariance | gs.Exponential)
+    if isinstance(time, gs.Smoothed):
+        return isinstance(score, gs.Poisson)
+    return time is not None or not isinstance(score, gs.Permutation)
+
+
+@pytest.mark.parametrize("time", TIMES, ids=repr)
+def test_every_combination_answers_or_refuses(time):
+    cells, rng = gs.graphs.lattice([(0, 0), (3, 2)], (2, 3)), np.random.default_rng(0)
+    G = nx.convert_node_labels_to_integers(cells)
+    for score, search in itertools.product(SCORES, SEARCHES):
+        data = data_for(score, rng, (6, 3) if time else 6)
+        if not exists(score, search, time):
+            with pytest.raises(gs.InputError, match=r"Persistent|Poisson"):
+                gs.Scanner(cells, score=score, search=search, time=time)
+            continue
+        result = gs.scan(cells, *data, score=score, search=search, time=time, replicates=3, seed=0)
+        found = result.best.score if result.best else 0
+        assert result.best is None or 0 < result.best.p_value <= 1
+        if isinstance(search, gs.ForwardSelection):
+            assert found <= result.upper_bound
+            continue
+        if isinstance(time, gs.Smoothed):
+            data = [each @ [0.125, 0.25, 0.5] + 0.125 * data[1][:, 0] for each in data]
+        table = naive.scores(
+            G, naive.Case(score, *data), search, None if isinstance(time, gs.Smoothed) else time
+        )
+        assert found == pytest.approx(max([0, *table.values()]), abs=1e-9), (score, search)
