@@ -13,7 +13,7 @@ from scipy import sparse
 
 import graphscan as gs
 
-ROUTES_LIMIT = 30
+ROUTES_LIMIT = 20
 
 
 def noise(size, seed):
@@ -65,6 +65,15 @@ def random_graphs():
         ("Delaunay, 1,000 nodes", delaunay(1000), 20),
     ]:
         report_time(f"{label}, mean of 20", family(make, 20).mean(), limit)
+
+
+def hard():
+    for label, make in [
+        ("5,000 nodes, mean degree 3", gnp(5000, 3 / 4999)),
+        ("40 × 40 grid", lambda seed: nx.grid_2d_graph(40, 40)),
+    ]:
+        times = family(make, 3)
+        print(f"| {label}, mean of 3 | {show(times.mean())} | |", flush=True)
 
 
 def routes():
@@ -137,4 +146,4 @@ def penalty():
 
 if __name__ == "__main__":
     timed(nx.grid_2d_graph(40, 40), 1)  # large enough to reach every tier
-    run_parts(random_graphs, routes, dimacs, scale, penalty)
+    run_parts(random_graphs, hard, routes, dimacs, scale, penalty)

@@ -6,6 +6,7 @@ import warnings
 import zlib
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise, takewhile
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,8 @@ from graphscan.errors import InputError
 from graphscan.report import when
 from graphscan.solvers.arrays import Floats
 from graphscan.temporal.windows import Smoothed
+
+_EVEN = 7  # evenly spaced steps before a gap is an error; five weekdays are not enough
 
 
 @dataclass
@@ -51,51 +54,55 @@ class History:
         return self.dates[-1] + self._gap()
 
     def _gap(self) -> Any:
+        """The spacing of the last steps, if it is even. Months and years are not."""
         try:
-            gaps = {
-                late - early
-                for early, late in zip(self.dates[-4:], self.dates[-4:][1:], strict=False)
-            }
+            gaps = {late - early for early, late in pairwise(self.dates[-_EVEN:])}
         except TypeError:
             return None
         gap = gaps.pop() if len(gaps) == 1 else None
         return None if isinstance(gap, datetime.timedelta) and gap.days >= 28 else gap
 
-    def check_next(self, date: Any) -> None:
-        if not self.dates or isinstance(date, str):
-            return
+    def check_order(self, date: Any) -> None:
         try:
-            late = date > self.dates[-1]
+            late = not self.dates or isinstance(date, str) or date > self.dates[-1]
         except TypeError:
             late = False
         if not late:
             raise InputError(
                 f"the step {when(date)} does not come after the last one, {when(self.dates[-1])}"
             )
-        if len(self.dates) > 2 and self._gap() is not None and date != self.next_date():
-            raise InputError(
-                f"the next step is {when(self.next_date())}, not {when(date)}; give every step"
-            )
 
-    def revise(self, dates: Sequence[Any], counts: Floats) -> int:
+    def check_follows(self, date: Any) -> None:
+        """Refuse to skip a step of an even series, by the wall clock and by elapsed time alike."""
+        self.check_order(date)
+        if len(self.dates) < _EVEN or self._gap() is None or date == (due := self.next_date()):
+            return
+        if not isinstance(date, datetime.datetime) or date.replace(tzinfo=None) != due.replace(
+            tzinfo=None
+        ):
+            raise InputError(f"the next step is {when(due)}, not {when(date)}; give every step")
+
+    def revise(self, dates: Sequence[Any], counts: Floats, baselines: Floats | None) -> int:
         """Take late reports for steps that were seen already, and return how many lead `dates`."""
-        places, changed, seen = {date: at for at, date in enumerate(self.dates)}, [], 0
-        while seen < len(dates) and dates[seen] in places:
-            if not np.array_equal(
-                self.counts[places[dates[seen]]], counts[..., seen], equal_nan=True
-            ):
-                self.counts[places[dates[seen]]] = counts[..., seen].copy()
-                changed.append(dates[seen])
-            seen += 1
+        places = {date: at for at, date in enumerate(self.dates)}
+        seen, changed = list(takewhile(places.__contains__, dates)), []
+        if len(seen) < len(dates):
+            self.check_follows(dates[len(seen)])
+        for step, date in enumerate(seen):
+            for kept, new in ((self.counts, counts), (self.baselines, baselines)):
+                if new is not None and not np.array_equal(
+                    kept[places[date]], new[..., step], equal_nan=True
+                ):
+                    kept[places[date]] = new[..., step].copy()
+                    changed.append(date)
         if changed:
             self._averaged = 0, None
-            message = (
-                f"the counts of {len(changed)} past steps have changed, from {when(changed[0])} on"
-            )
             warnings.warn(
-                f"{message}; later scans use the new ones, and past alerts stand", stacklevel=4
+                f"the data of {len(set(changed))} past steps has changed, from {when(changed[0])} "
+                "on; later scans use the new values, and past alerts stand",
+                stacklevel=3,
             )
-        return seen
+        return len(seen)
 
     def to_dict(self) -> dict[str, Any]:
         plain = {name: encode(getattr(self, name)) for name in ("streams", "best_subset", "dates")}

@@ -80,12 +80,17 @@ class Inputs:
         if values.ndim > 1 and (not self.timed or values.shape != self.history.shape):
             wanted = self.history.shape if self.timed else self.history.shape[:1]
             raise InputError(f"{name} has shape {values.shape}, but count has shape {wanted}")
-        if dates is not None and self.dates is not None and list(dates) != list(self.dates):
+        if _differ(dates, self.dates):
             raise InputError(f"{name} and count are labelled with different steps; align them")
         values = values.reshape(len(self.space), -1)
         if not partial:
             self.require(np.isfinite(values), values, name, "it must be finite")
         return np.broadcast_to(values[:, -self.count.shape[1] :], self.count.shape)
+
+    def check_aligned(self, streams: "Sequence[Inputs]") -> None:
+        for other in streams:
+            if other.steps != self.steps or _differ(self.dates, other.dates):
+                raise InputError("the streams have different steps; align them")
 
     def baseline(self) -> Floats:
         return self.beside(self._baseline, "baseline")
@@ -125,6 +130,10 @@ class Inputs:
         raise InputError(
             f"the {name} of node {self.space.nodes[node]!r}{when} is {values[node, step]:g}: {rule}"
         )
+
+
+def _differ(dates: Sequence[Any] | None, others: Sequence[Any] | None) -> bool:
+    return dates is not None and others is not None and list(dates) != list(others)
 
 
 def read(

@@ -7,28 +7,26 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from graphscan import alarms, parallel, plot, saved
+from graphscan import alarms, parallel, saved, timeplots
 from graphscan.choice import decode, encode
 from graphscan.errors import InputError, check_kind, check_number, check_whole
+from graphscan.feed import Feed
 from graphscan.files import FilePath, read_bytes, writing
 from graphscan.history import History, plain_date
 from graphscan.inference import as_seed
-from graphscan.inputs import Dated, Inputs, NodeData, read
+from graphscan.inputs import NodeData, read
 from graphscan.pipeline import Run
 from graphscan.posing import prepare
 from graphscan.progress import showing
 from graphscan.result import ScanResult
 from graphscan.scores.base import Score
-from graphscan.scores.kulldorff import Kulldorff
-from graphscan.scores.permutation import Permutation
 from graphscan.scores.poisson import Poisson
 from graphscan.searches.base import Search
 from graphscan.searches.connected import Connected
 from graphscan.solvers.arrays import Floats, Ints
 from graphscan.solvers.watch import Watch
-from graphscan.streams import Streams
 from graphscan.temporal.baselines import Baseline
-from graphscan.temporal.windows import Persistent, Smoothed, Time
+from graphscan.temporal.windows import Persistent, Time
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -118,6 +116,7 @@ class Monitor:
         self._setup, self._time, self._history = prepare(G, score, search, time), time, History()
         self._baseline, self._false_alarm_rate = baseline, false_alarm_rate
         self._threshold, self._memory = threshold, memory
+        self._feed = Feed(self._setup, time, baseline)
         self.alerts: list[Alert] = []
 
     @property
@@ -132,8 +131,9 @@ class Monitor:
         self, count: NodeData, baseline: NodeData = None, *, date: Any = None
     ) -> Alert | None:
         """Take one new step. Return its alert, or None while the history is too short to scan."""
-        counts, baselines, _ = self._read(count, baseline, None)
+        counts, baselines, _ = self._feed.read(self._history, count, baseline, None)
         date = self._history.next_date() if date is None else plain_date(date)
+        self._history.check_follows(date)
         return self._step(date, counts[..., 0], None if baselines is None else baselines[..., 0])
 
     def replay(
@@ -141,10 +141,13 @@ class Monitor:
     ) -> list[Alert]:
         """Take a series for each node, step by step, and return the new alerts.
 
-        Dated steps that were seen already are not scanned again, but their counts are updated.
+        Dated steps that were seen already are not scanned again, but their data is updated.
         """
-        counts, baselines, dates = self._read(count, baseline, 0)
-        first, before = self._history.revise(dates, counts) if dates else 0, len(self.alerts)
+        counts, baselines, dates = self._feed.read(self._history, count, baseline, 0)
+        first, before = (
+            self._history.revise(dates, counts, baselines) if dates else 0,
+            len(self.alerts),
+        )
         with showing(Watch(), progress, "steps", counts.shape[-1] - first) as bar:
             for step in range(first, counts.shape[-1]):
                 date = dates[step] if dates else self._history.next_date()
@@ -154,62 +157,11 @@ class Monitor:
                 bar.advance(1)
         return self.alerts[before:]
 
-    def _read(
-        self, count: NodeData, baseline: NodeData, span: int | None
-    ) -> tuple[Floats, Floats | None, list[Any]]:
-        """Counts and given baselines as streams by nodes by steps, and any dates."""
-        setup, history = self._setup, self._history
-        if baseline is not None and isinstance(self._baseline, Baseline):
-            raise InputError(
-                "this monitor estimates its baselines; to give them, make it with baseline=None"
-            )
-        given = setup.score._reads_baseline and not isinstance(self._baseline, Baseline)
-        split = setup.split(count, self._baseline if baseline is None else baseline)
-        streams = tuple(split) if isinstance(count, Streams) else None
-        if history.dates and streams != history.streams:
-            raise InputError(f"this monitor's streams are {history.streams}, not {streams}")
-        history.streams, history.best_subset = streams, getattr(count, "best_subset", False)
-        each = [
-            Inputs(setup.space, c, b if given else None, span, setup.score._partial)
-            for c, b in split.values()
-        ]
-        if len({inputs.history.shape for inputs in each}) > 1:
-            raise InputError("the streams have different numbers of steps")
-        baselines = np.array([inputs.baseline() for inputs in each]) if given else None
-        dates = [] if each[0].dates is None else list(map(plain_date, each[0].dates))
-        return np.array([inputs.history for inputs in each]), baselines, dates
-
-    def _steps_needed(self) -> tuple[int, int | None]:
-        """The fewest steps for a scan, and the most that it reads."""
-        score, span = self._setup.score, self._time._span
-        estimators = [
-            getattr(score, "std", None),
-            self._baseline if score._reads_baseline else None,
-        ]
-        pasts = [
-            (each._past, each._past or 4 * each.period)
-            for each in estimators
-            if isinstance(each, Baseline)
-        ]
-        if score._needs_time:
-            return span + 28, None
-        if not pasts:
-            return self._time._least_steps, span
-        most = (
-            None
-            if any(past is None for past, _ in pasts)
-            else span + max(least for _, least in pasts)
-        )
-        return span + max(least for _, least in pasts), most
-
     def _step(self, date: Any, count: Floats, baseline: Floats | None) -> Alert | None:
         history, alert = self._history, None
-        history.check_next(date)
-        if isinstance(self._setup.score, Poisson | Kulldorff | Permutation) and (count < 0).any():
-            node = self._setup.space.nodes[int((count < 0).any(axis=0).argmax())]
-            raise InputError(f"the count of node {node!r} at step {date} is negative")
-        if len(history.dates) + 1 >= self._steps_needed()[0]:
-            result = Run().result(self._setup, *self._data(date, count, baseline))
+        history.check_order(date)
+        if len(history.dates) + 1 >= self._feed.least_steps:
+            result = Run().result(self._setup, *self._feed.data(history, date, count, baseline))
             score, threshold = result.best.score if result.best else 0.0, self.threshold
             alert = Alert(date, score, threshold, score > threshold, result)
         # Only now is anything kept, so that a bad step leaves the monitor as it was.
@@ -218,32 +170,6 @@ class Monitor:
         history.baselines += [] if baseline is None else [baseline.copy()]
         self.alerts += [alert] if alert else []
         return alert
-
-    def _data(self, date: Any, count: Floats, baseline: Floats | None) -> list[NodeData]:
-        """The count and the baseline for a scan that ends with a new step."""
-        history, most = self._history, self._steps_needed()[1]
-        if isinstance(self._time, Smoothed) and baseline is not None:
-            return [
-                self._series([each], [date], True)
-                for each in history.averages(self._time, count, baseline)
-            ]
-        past = slice(max(len(history.dates) + 1 - most, 0) if most else 0, None)
-        dates = [*history.dates[past], date]
-        given = (
-            self._baseline
-            if baseline is None
-            else self._series([*history.baselines[past], baseline], dates)
-        )
-        return [self._series([*history.counts[past], count], dates), given]
-
-    def _series(self, steps: list[Floats], dates: list[Any], averaged: bool = False) -> NodeData:
-        history = self._history
-        series = [Dated(each, dates, averaged) for each in np.stack(steps, axis=-1)]
-        if history.streams is None:
-            return series[0]
-        return Streams(
-            dict(zip(history.streams, series, strict=True)), best_subset=history.best_subset
-        )
 
     def calibrate(
         self,
@@ -313,17 +239,7 @@ class Monitor:
 
     def plot(self, *, ax: "Axes | None" = None) -> "Axes":
         """Draw the score over time, with the threshold and the alarms."""
-        ax, frame = plot.axes(ax), self.to_frame()
-        dates = np.array(plot.time_axis(ax, [alert.date for alert in self.alerts]))
-        ax.plot(dates, frame["score"], color="0.3", lw=0.9, label="score")
-        ax.plot(
-            dates, frame["threshold"].replace(np.inf, np.nan), "--", color="C0", label="threshold"
-        )
-        alarm = frame["alarm"].to_numpy(bool)
-        ax.plot(dates[alarm], frame["score"][alarm], "o", color="C3", markersize=4, label="alarm")
-        ax.set(ylabel="score")
-        ax.legend(frameon=False)
-        return ax
+        return timeplots.scores(self.alerts, ax)
 
     def _settings(self) -> dict[str, Any]:
         choices = {"score": self._setup.score, "search": self._setup.search, "time": self._time}

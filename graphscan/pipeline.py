@@ -10,7 +10,7 @@ import numpy as np
 from graphscan import inference, parallel
 from graphscan.errors import Interrupted, check_choice, check_number, check_whole
 from graphscan.inputs import NodeData
-from graphscan.plot import Backdrop, Course
+from graphscan.plot import Backdrop
 from graphscan.posing import Posed, Setup
 from graphscan.progress import showing
 from graphscan.result import Cluster, ScanResult
@@ -19,6 +19,7 @@ from graphscan.searches.layers import Problem
 from graphscan.searches.sweep import Outcome, Sweep, merge
 from graphscan.solvers.watch import Watch
 from graphscan.space import Space
+from graphscan.timeplots import Course
 
 
 class Run:

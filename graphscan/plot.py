@@ -1,6 +1,5 @@
 """Pictures of results. Matplotlib is imported when one is drawn."""
 
-import datetime
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -36,47 +35,6 @@ class Backdrop:
     @classmethod
     def of(cls, space: Space, shading: Floats, label: str) -> "Backdrop":
         return cls(space.nodes, space.graph, space.positions_if_any, space.lonlat, shading, label)
-
-
-@dataclass(frozen=True)
-class Course:
-    """A cluster's sums over all steps. `expected` covers only the last ones."""
-
-    dates: Sequence[Any]
-    observed: Floats
-    expected: Floats
-
-
-def time_axis(ax: "Axes", dates: Sequence[Any]) -> list[Any]:
-    """Dates in a form that Matplotlib draws, and short labels for them."""
-    from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
-
-    dates = [getattr(date, "start_time", date) for date in dates]
-    if dates and isinstance(dates[0], datetime.date):
-        ax.xaxis.set_major_locator(locator := AutoDateLocator())  # type: ignore[no-untyped-call]
-        ax.xaxis.set_major_formatter(ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
-    return [literal(date) if isinstance(date, str) else date for date in dates]
-
-
-def course(series: Course, cluster: "Cluster", ax: "Axes | None") -> "Axes":
-    ax = axes(ax)
-    dates, end = time_axis(ax, series.dates), list(series.dates).index(cluster.end) + 1
-    window = slice(end - cluster.duration, end)
-    ax.plot(dates, series.observed, color="0.3", lw=1, label="observed")
-    ax.plot(
-        dates[-len(series.expected) :],
-        series.expected,
-        "--",
-        marker=".",
-        color="C0",
-        label="expected",
-    )
-    ax.plot(dates[window], series.observed[window], "o", color="C3", label="cluster")
-    ax.axvspan(dates[window][0], dates[window][-1], color="C3", alpha=0.12)
-    ax.set(ylabel="count", title=_caption(cluster))
-    ax.title.set_fontsize(10)
-    ax.legend(frameon=False)
-    return ax
 
 
 def axes(ax: "Axes | None", size: tuple[float, float] = (7.0, 4.2)) -> "Axes":
@@ -205,11 +163,11 @@ def _outline(
             color=color,
             lw=2,
             zorder=5,
-            label=f"{rank}: {_caption(cluster)}",
+            label=f"{rank}: {caption(cluster)}",
         )
     else:
         inside = list(xy[edges[np.isin(edges, nodes).all(axis=1)]])
-        for shade, inset, label in ((color, 0, f"{rank}: {_caption(cluster)}"), (pale, 3, None)):
+        for shade, inset, label in ((color, 0, f"{rank}: {caption(cluster)}"), (pale, 3, None)):
             width, depth = size + 8 - inset, 2 + inset / 3
             ax.add_collection(
                 LineCollection(inside, colors=[shade], lw=0.6 * width - 0.4 * inset, zorder=depth)
@@ -232,7 +190,7 @@ def _outline(
         )
 
 
-def _caption(cluster: "Cluster") -> str:
+def caption(cluster: "Cluster") -> str:
     size = len(cluster.nodes)
     parts = [f"{size:,} node{'s' * (size != 1)}", f"score {cluster.score:.2f}"]
     if cluster.start is not None:

@@ -58,8 +58,7 @@ class Setup:
         baseline = baseline if self.score._reads_baseline else None
         streams = {name: self._inputs(*data) for name, data in self.split(count, baseline).items()}
         inputs, *others = streams.values()
-        if any(other.history.shape != inputs.history.shape for other in others):
-            raise InputError("the streams have different numbers of steps")
+        inputs.check_aligned(others)
         models = [self._model(each, tested) for each in streams.values()]
         problem = Problem(models[0], self.score._signs, self.time or Persistent(1))
         if isinstance(count, Streams):

@@ -5,8 +5,9 @@ from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from graphscan import report, saved
+from graphscan import plot, report, saved, timeplots
 from graphscan.errors import InputError
+from graphscan.plot import Backdrop
 from graphscan.scores.base import Score
 from graphscan.searches.base import Search
 from graphscan.shapes import Disk, Rectangle
@@ -16,8 +17,6 @@ if TYPE_CHECKING:
     import networkx as nx
     import pandas as pd
     from matplotlib.axes import Axes
-
-    from graphscan.plot import Backdrop, Course
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -139,8 +138,8 @@ class ScanResult:
     graph_size: int
     distance: str | None = None
     notes: tuple[str, ...] = ()
-    _backdrop: "Backdrop | None" = field(default=None, compare=False)
-    _courses: "tuple[Course, ...]" = field(default=(), compare=False)
+    _backdrop: Backdrop | None = field(default=None, compare=False)
+    _courses: tuple[timeplots.Course, ...] = field(default=(), compare=False)
     _names: Mapping[Hashable, str] = field(default_factory=dict, compare=False)
 
     @property
@@ -199,21 +198,15 @@ class ScanResult:
         pos : mapping, optional
             Positions to use instead of the nodes' ``pos``. With neither, a layout is computed.
         """
-        from graphscan import plot
-
         return plot.clusters(self, graph, ax, pos)
 
     def _figure_size(self) -> tuple[float, float]:
-        from graphscan import plot
-
         return plot.figure_size(self._backdrop, len(self.clusters))
 
     def plot_series(self, rank: int = 1, *, ax: "Axes | None" = None) -> "Axes":
         """Draw a space-time cluster's observed and expected counts, with its window shaded."""
-        from graphscan import plot
-
         if not 1 <= rank <= len(self._courses):
             raise InputError(
                 f"there is no series for cluster {rank}; it takes a fresh scan with time="
             )
-        return plot.course(self._courses[rank - 1], self.clusters[rank - 1], ax)
+        return timeplots.course(self._courses[rank - 1], self.clusters[rank - 1], ax)

@@ -64,18 +64,40 @@ def test_a_monitor_scans_as_scan_does():
 
 
 def test_a_bad_step_changes_nothing():
-    monitor, days = gs.Monitor(nx.path_graph(2), 1), pd.date_range("2024-01-01", periods=6)
-    monitor.replay(pd.DataFrame(np.ones((2, 3)), columns=days[:3]))
+    monitor, days = gs.Monitor(nx.path_graph(2), 1), pd.date_range("2024-01-01", periods=12)
+    monitor.replay(pd.DataFrame(np.ones((2, 8)), columns=days[:8]))
     for count, date, message in [
-        ([1, -1], days[3], "node 1"),
-        ([1, 1], days[2], "after"),
-        ([1, 1], days[5], "every step"),
+        ([1, -1], days[8], "node 1"),
+        ([1, 1], days[7], "after"),
+        ([1, 1], days[9], "every step"),
     ]:
         with pytest.raises(gs.InputError, match=message):
             monitor.update(count, date=date)
-    assert monitor.update([1, 9]).date == days[3]
+    with pytest.raises(gs.InputError, match="negative"):
+        monitor.replay(pd.DataFrame(-np.ones((2, 8)), columns=days[:8]))
+    assert monitor.update([1, 9]).date == days[8]
+    revised = pd.DataFrame(np.full((2, 10), 30), columns=days[:10])
     with pytest.warns(UserWarning, match="changed"):
-        assert monitor.replay(pd.DataFrame(np.ones((2, 5)), columns=days[:5]))[0].score == 0
+        assert monitor.replay(revised, revised)[0].score == 0
+
+
+def test_refusals_come_before_the_warm_up():
+    with pytest.raises(gs.InputError, match="node 0"):
+        gs.Monitor(nx.path_graph(2), score=gs.Exponential()).update([-1, 1])
+    with pytest.raises(gs.InputError, match="Smoothed"):
+        gs.Monitor(nx.path_graph(2), time=gs.Smoothed())
+    with pytest.raises(gs.InputError, match="at least 7"):
+        gs.Baseline("strat_mean", history=3)
+
+
+@pytest.mark.parametrize(
+    "options", [{"tz": "America/New_York"}, {"freq": "B"}, {"freq": "MS"}], ids=str
+)
+def test_uneven_calendars(options):
+    monitor = gs.Monitor(nx.path_graph(2), 1)
+    for date in pd.date_range("2020-02-24", periods=20, **options):
+        monitor.update([1, 1], date=date)
+    assert len(monitor.alerts) == 20
 
 
 def test_files_of_format_version_1_open():

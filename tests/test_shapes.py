@@ -90,6 +90,14 @@ def test_p_values_agree_with_an_equal_family(search):
     assert [c.p_value for c in one.clusters] == [c.p_value for c in other.clusters]
 
 
+@pytest.mark.parametrize("search", [gs.Disks("center"), gs.Rectangles(max_size=(1, 3))], ids=repr)
+def test_no_proof_where_running_sums_lose_a_baseline(search):
+    G = gs.graphs.lattice([(0, 0), (4, 1)], (1, 4))
+    result = gs.scan(G, [1e9, 1, 1, 1e9], [1e9, 1e-9, 1e-9, 1e9], search=search)
+    assert not result.optimal
+    assert result.upper_bound > 39.4
+
+
 def test_lattices():
     xy = np.random.default_rng(0).normal(size=(600, 2))
     G = gs.graphs.lattice(xy, (3, 4), spacing="totals")

@@ -204,6 +204,15 @@ def test_the_best_subset_of_streams_equals_brute_force(score, search):
         )
 
 
+def test_streams_must_share_their_dates():
+    frames = {
+        day: pd.DataFrame([[1, 2]], columns=pd.date_range(day, periods=2))
+        for day in ("2020-01-01", "2020-01-08")
+    }
+    with pytest.raises(gs.InputError, match="different steps"):
+        gs.scan(nx.path_graph(1), gs.Streams(frames), 1, time=gs.Persistent(1))
+
+
 def test_summed_streams():
     G = nx.path_graph(3)
     nx.set_node_attributes(G, {v: {"cough": 4 * v, "fever": 1} for v in G})

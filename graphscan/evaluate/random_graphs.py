@@ -13,15 +13,13 @@ from graphscan.searches.upper_level_set import UpperLevelSet
 from graphscan.simulate.clusters import Case, erdos_renyi, planted_cluster
 
 PROBABILITIES = (0.005, 0.01, 0.0265, 0.05, 0.1, 0.2, 0.3)
-_PAPER_SIZE = 200  # beyond it the edge probability follows from a mean degree
-_DEGREES = (3, 5)
 
 
 def settings(sizes: Sequence[int]) -> Iterator[tuple[int, float]]:
+    """Beyond the paper's 200 nodes, the edge probability follows from a mean degree."""
     for n in sizes:
-        yield from (
-            (n, p) for p in (PROBABILITIES if n <= _PAPER_SIZE else [d / n for d in _DEGREES])
-        )
+        degrees = (3, 5, 7) if n <= 1000 else (5, 7)
+        yield from ((n, p) for p in (PROBABILITIES if n <= 200 else [d / n for d in degrees]))
 
 
 def measure(

@@ -19,7 +19,7 @@ from graphscan.solvers.tally import admit
 from graphscan.space import Space
 from graphscan.temporal.windows import Emerging, Smoothed, Time
 
-_BOOTSTRAPS = 300
+_BOOTSTRAPS, _BOOTSTRAP_CELLS = 300, 2500
 
 
 class ForwardSelection(Search):
@@ -95,8 +95,11 @@ def _standardization(
 ) -> tuple[Floats, Floats]:
     """Regress a best cut's signal, and its spread, on in-control lattices with this mean a cell.
 
-    The signal's variance barely depends on the means, so an even lattice stands in for any other.
+    The signal's variance barely depends on the means, so an even lattice stands in for any other,
+    and a smaller one of the same proportions for a large one.
     """
+    shrink = min((_BOOTSTRAP_CELLS / np.prod(shape)) ** (1 / len(shape)), 1.0)
+    shape = tuple(int(np.ceil(shrink * side)) for side in shape)
     rng, smoother = np.random.default_rng(0), _Smoother(shape, search.smoothing)
     cells = np.full(int(np.prod(shape)), level)
     means, plain, samples = smoother.table(cells), np.zeros(TERMS), []

@@ -8,7 +8,7 @@ import numpy as np
 
 from graphscan.errors import InputError, check_number, check_whole
 from graphscan.searches.base import Search, Task
-from graphscan.searches.regions import Regions, assess
+from graphscan.searches.regions import Regions, assess, doubt_sums
 from graphscan.searches.sites import Lattice, ShapePlan, Sites, half_open
 from graphscan.shapes import rotate
 from graphscan.solvers.arrays import Floats, Ints
@@ -19,6 +19,7 @@ from graphscan.solvers.tally import TIE, admit, bar_for
 from graphscan.space import Space
 
 _MOST_CELLS = 2**24
+_CHUNK = 2**16  # rectangles to list at once
 
 
 class Rectangles(Search):
@@ -149,23 +150,29 @@ class _Plan(ShapePlan):
             box, left = walk_boxes(form, grids, bar, stop)
             if box is None or _allowed(limits, grids, box := _trimmed(form, grids, box)):
                 return box, left
+        doubt_sums(task)
         box, complete = list_boxes(form, grids, sides, limits, bar, stop)
         return box if box.bottom else None, 0.0 if complete else np.inf
 
     def regions(self, task: Task) -> Iterator[Regions]:
         lattice, sides = self._setting(task)
-        rows, columns = (
-            np.array(
-                [(a, b) for a in range(size) for b in range(a + least, min(a + most, size) + 1)]
-            )
-            for size, least, most in zip(lattice.shape, sides[::2], sides[1::2], strict=True)
-        )
         tables: dict[int, Floats] = {}
-        step = max(2**16 // len(columns), 1)
-        return (
-            _Boxes(lattice, rows[at : at + step], columns, tables)
-            for at in range(0, len(rows), step)
-        )
+        for columns in _ranges(lattice.shape[1], sides.least_columns, sides.most_columns, _CHUNK):
+            for rows in _ranges(
+                lattice.shape[0], sides.least_rows, sides.most_rows, _CHUNK // len(columns)
+            ):
+                yield _Boxes(lattice, rows, columns, tables)
+
+
+def _ranges(size: int, least: int, most: int, chunk: int) -> Iterator[Ints]:
+    """All (begin, end) of an allowed length, about `chunk` at a time."""
+    lengths = np.arange(least, min(most, size) + 1)
+    step = max(chunk // len(lengths), 1)
+    for first in range(0, size - least + 1, step):
+        begins, spans = np.meshgrid(np.arange(first, first + step), lengths, indexing="ij")
+        ranges = np.c_[begins.ravel(), (begins + spans).ravel()]
+        ranges = ranges[ranges[:, 1] <= size]
+        yield from (ranges[at : at + chunk] for at in range(0, len(ranges), chunk))
 
 
 def _score(form: Form, grids: Grids, box: Box) -> float:

@@ -69,6 +69,13 @@ def zones(hoods: Hoods) -> Stretches:
     return Stretches(hoods.members, begins, ends, hoods.distance[last])
 
 
+def doubt_sums(task: Task) -> None:
+    """Withhold the proof where differences of running sums would lose a node's baseline."""
+    baseline = task.layer.baseline
+    if task.layer.counts[:, baseline < 1e-12 * baseline.sum()].any():
+        task.tally.bound[:] = np.inf
+
+
 def tally_regions(task: Task, chunks: Iterable[Regions], limits: Limits = Limits()) -> None:
     layer = task.layer
     counts, baseline = layer.series
@@ -76,6 +83,7 @@ def tally_regions(task: Task, chunks: Iterable[Regions], limits: Limits = Limits
         counts, baseline = layer.counts[:, None], layer.baseline[None]
     sizes, steps = np.where(task.taken, TAKEN, 1.0), len(baseline)
     values = np.ascontiguousarray(np.vstack([sizes, baseline, *counts]).T)
+    doubt_sums(task)
     for number, regions in enumerate(chunks):
         if number and task.watch.stop[0]:
             task.tally.bound[:] = np.inf

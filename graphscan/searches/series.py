@@ -81,7 +81,8 @@ class _Branching(_Wrapper):
     def scan_row(self, task: Task) -> None:
         if len(task.tally.chosen) or not len(task.tally.levels):
             for layer in task.layer.endings():
-                self._alternate(task, layer)
+                if not (task.watch.stop[0] and task.found):
+                    self._alternate(task, layer)
         blank = task._replace(tally=Tally.blank(1))
         steps = (blank._replace(layer=layer) for layer in _single_steps(task.layer))
         bounds = np.sum([self.plan.prefixes(step, step.layer.form)[0] for step in steps], axis=0)
@@ -90,6 +91,9 @@ class _Branching(_Wrapper):
             for nodes, price, details in self.plan.domains(task.part, hood):
                 bound = bounds[hood] - price - self.plan.penalty
                 if bound <= bar_for(task.tally, 0):
+                    break
+                if task.watch.stop[0] or (budget < 0 and len(nodes) > _SMALL):
+                    task.tally.bound[0] = max(task.tally.bound[0], bound)
                     break
                 if self.plan.rules.require_center and task.taken[nodes[0]]:
                     continue
@@ -142,6 +146,8 @@ class _Branching(_Wrapper):
                 return
             best, layer = finding.score, _at_rates(task.layer, found.nodes)
             self._offer(task, finding)
+            if task.watch.stop[0]:
+                return
 
     def tidy(self, finding: Finding, taken: Flags, watch: Watch) -> Finding:
         rules, nodes = self.plan.rules, finding.nodes

@@ -99,8 +99,9 @@ def grow(tables: Tables, growth: Growth) -> tuple[Tree, Floats]:
         np.zeros((most, 2 * axes), np.int64), floats(most, 0.0), ints(most, 0), ints(most, 0)
     )
     samples, size, sampled, box = np.empty((most * axes, TERMS + 1)), 1, 0, -1
+    longest = 0
     for axis in range(axes):
-        tree.boxes[0, axes + axis] = tables.shape[axis]
+        tree.boxes[0, axes + axis], longest = tables.shape[axis], max(longest, tables.shape[axis])
     while box + 1 < size:
         box += 1
         count, mean = _sums(tables, tree.boxes[box])
@@ -114,7 +115,7 @@ def grow(tables: Tables, growth: Growth) -> tuple[Tree, Floats]:
                 continue
             terms, total = samples[sampled], tables.means[-1]
             cuts = tree.boxes[box, axes + axis] - tree.boxes[box, axis] - 1
-            _fill_terms(terms, parent, cuts / 10.0, child_mean / total, mean / total)
+            _fill_terms(terms, parent, cuts / longest, child_mean / total, mean / total)
             terms[TERMS], sampled = signal, sampled + 1
             if signal > parent + 1e-9 and _standardized(growth, terms, signal) > oddest:
                 chosen, position, oddest = axis, cut, _standardized(growth, terms, signal)

@@ -72,7 +72,7 @@ class Baseline(Estimator):
         check_choice("method", self.method, METHODS)
         check_whole("period", self.period, 1)
         if self.history is not None:
-            check_whole("history", self.history, 1)
+            check_whole(f"history for {self.method}", self.history, max(self._least_past, 1))
         check_number("half_life", self.half_life, ends="(]")
         check_number("floor", self.floor, ends="()")
         check_choice("level", self.level, ("BATS", "CATS", "RATS"))
@@ -91,6 +91,12 @@ class Baseline(Estimator):
     def _past(self) -> int | None:
         plain = self.method.endswith(("mean", "max"))
         return self.history or (4 * self.period if plain else None)
+
+    @property
+    def _least_past(self) -> int:
+        """A value for each weekday that is told apart, and two for a trend."""
+        values = 0 if "kull" in self.method else 2 if "ewlr" in self.method else 1
+        return values * (1 if self.method.startswith("all") else self.period)
 
     def _values(self, inputs: Inputs, name: str) -> Floats:
         counts, estimate = inputs.history, self.std if name == "std" else self.expected
@@ -118,11 +124,8 @@ class Baseline(Estimator):
         counts = np.asarray(counts, dtype=float)
         if counts.ndim != 2:
             raise InputError(f"counts must have shape (series, steps), not {counts.shape}")
-        least = (1 if self.method.startswith("all") else self.period) * (
-            2 if "ewlr" in self.method else 1
-        )
         past = min(counts.shape[1] - steps, self._past or counts.shape[1])
-        if past < (0 if "kull" in self.method else least):
+        if past < (least := self._least_past):
             raise InputError(
                 f"{self!r} needs at least {least} steps before the {steps} that are scanned, and "
                 f"has {max(past, 0)}; pass a longer series, or scan a shorter, prospective window"

@@ -1,0 +1,114 @@
+"""New steps into a monitor's history, and the history into the data of one scan."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from graphscan.errors import InputError
+from graphscan.history import History, plain_date
+from graphscan.inputs import Dated, Inputs, NodeData
+from graphscan.posing import Setup
+from graphscan.solvers.arrays import Floats
+from graphscan.streams import Streams
+from graphscan.temporal.baselines import Baseline
+from graphscan.temporal.windows import Smoothed, Time
+
+_WARMUP = 28  # steps, for a score that takes its expectations from the series itself
+
+
+@dataclass(frozen=True)
+class Feed:
+    setup: Setup
+    time: Time
+    baseline: NodeData
+
+    def __post_init__(self) -> None:
+        if isinstance(self.time, Smoothed) and isinstance(self.baseline, Baseline):
+            raise InputError(
+                "Smoothed needs a baseline for every step; pass baseline=, or use Persistent"
+            )
+
+    @property
+    def _estimators(self) -> list[Baseline]:
+        score = self.setup.score
+        used = getattr(score, "std", None), self.baseline if score._reads_baseline else None
+        return [each for each in used if isinstance(each, Baseline)]
+
+    @property
+    def least_steps(self) -> int:
+        """How many steps the first scan waits for."""
+        pasts = [each._past or 4 * each.period for each in self._estimators]
+        pasts += [_WARMUP] * self.setup.score._needs_time
+        return self.time._span + max(pasts) if pasts else self.time._least_steps
+
+    @property
+    def _most_steps(self) -> int | None:
+        """How many steps a scan reads; None for all."""
+        if self.setup.score._needs_time or any(each._past is None for each in self._estimators):
+            return None
+        return max(self.least_steps, self.time._span)
+
+    def read(
+        self, history: History, count: NodeData, baseline: NodeData, span: int | None
+    ) -> tuple[Floats, Floats | None, list[Any]]:
+        """Counts and given baselines as streams by nodes by steps, and any dates."""
+        score, estimated = self.setup.score, isinstance(self.baseline, Baseline)
+        if baseline is not None and estimated:
+            raise InputError(
+                "this monitor estimates baselines; to give them, make it with baseline=None"
+            )
+        given = score._reads_baseline and not estimated
+        split = self.setup.split(count, self.baseline if baseline is None else baseline)
+        streams = tuple(split) if isinstance(count, Streams) else None
+        if history.dates and streams != history.streams:
+            raise InputError(f"this monitor's streams are {history.streams}, not {streams}")
+        history.streams, history.best_subset = streams, getattr(count, "best_subset", False)
+        each = [
+            Inputs(self.setup.space, c, b if given else None, span, score._partial)
+            for c, b in split.values()
+        ]
+        each[0].check_aligned(each[1:])
+        for inputs in each:
+            self._check(inputs, given)
+        baselines = np.array([inputs.baseline() for inputs in each]) if given else None
+        dates = [] if each[0].dates is None else list(map(plain_date, each[0].dates))
+        return np.array([inputs.history for inputs in each]), baselines, dates
+
+    def _check(self, inputs: Inputs, given: bool) -> None:
+        """Refuse what the score would, since a bad step that was kept would spoil later scans."""
+        score = self.setup.score
+        if isinstance(getattr(score, "std", None), Baseline):
+            return  # the Gaussian scores take any finite value
+        if not given:
+            shape = inputs.history.shape if inputs.timed else -1
+            count = inputs.history.reshape(shape)
+            dated = count if inputs.dates is None else Dated(count, inputs.dates)
+            inputs = Inputs(
+                inputs.space, dated, np.abs(count) + 1, 0 if inputs.timed else None, score._partial
+            )
+        score._model(inputs)
+
+    def data(
+        self, history: History, date: Any, count: Floats, baseline: Floats | None
+    ) -> list[NodeData]:
+        """The count and the baseline for a scan that ends with a new step."""
+        if isinstance(self.time, Smoothed) and baseline is not None:
+            averages = history.averages(self.time, count, baseline)
+            return [_series(history, [each], [date], True) for each in averages]
+        most = self._most_steps
+        past = slice(max(len(history.dates) + 1 - most, 0) if most else 0, None)
+        dates = [*history.dates[past], date]
+        counts = _series(history, [*history.counts[past], count], dates)
+        if baseline is None:
+            return [counts, self.baseline]
+        return [counts, _series(history, [*history.baselines[past], baseline], dates)]
+
+
+def _series(
+    history: History, steps: list[Floats], dates: list[Any], averaged: bool = False
+) -> NodeData:
+    series = [Dated(each, dates, averaged) for each in np.stack(steps, axis=-1)]
+    if history.streams is None:
+        return series[0]
+    return Streams(dict(zip(history.streams, series, strict=True)), best_subset=history.best_subset)
