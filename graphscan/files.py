@@ -9,7 +9,7 @@ import secrets
 import warnings
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TypeAlias
 
@@ -20,6 +20,7 @@ FilePath: TypeAlias = str | os.PathLike[str]
 MAX_BYTES = 2**30  # of a file, and of what it unpacks to
 MAX_NODES = 10**7  # that a file may declare without listing them
 
+_STRAYS = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -78,21 +79,17 @@ def _wide(data: bytes) -> str | None:
 
 
 def _legacy(data: bytes) -> tuple[str, str]:
-    """Windows-1252, or GBK where nearly all high bytes pair up as Chinese characters do."""
-    mixed = data.decode("utf-8", "surrogateescape")
-    strays = re.findall("[\udc80-\udcff]", mixed)
-    if len(data) - len(mixed) > 2 * len(strays):  # UTF-8 with a few bytes pasted in
-        repairs = {
-            0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)
-        }
-        return mixed.translate(repairs), "UTF-8 with some cp1252"
+    """GBK where most high bytes pair up; UTF-8 if only a few stray from it; else Windows-1252."""
     runs = re.findall(rb"[\x80-\xff]+", data)
     paired = sum(len(run) for run in runs if len(run) >= 4 and len(run) % 2 == 0)
-    for name in ["gb18030"] * (paired > 0.5 * sum(map(len, runs))) + ["cp1252"]:
-        try:
-            return data.decode(name), name
-        except UnicodeError:
-            continue
+    with suppress(UnicodeError):
+        if paired > 0.5 * sum(map(len, runs)):
+            return data.decode("gb18030"), "gb18030"
+    mixed = data.decode("utf-8", "surrogateescape")
+    if len(data) - len(mixed) > 2 * len(re.findall("[\udc80-\udcff]", mixed)):
+        return mixed.translate(_STRAYS), "UTF-8 with some cp1252"
+    with suppress(UnicodeError):
+        return data.decode("cp1252"), "cp1252"
     return data.decode("latin-1"), "latin-1"
 
 

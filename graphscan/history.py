@@ -72,22 +72,32 @@ class History:
                 f"the step {when(date)} does not come after the last one, {when(self.dates[-1])}"
             )
 
-    def check_follows(self, date: Any) -> None:
-        """Refuse to skip a step of an even series, by the wall clock and by elapsed time alike."""
+    def skips(self, date: Any) -> bool:
+        """Whether a step of an even series lies between, by the wall clock and by elapsed time."""
         self.check_order(date)
-        if len(self.dates) < _EVEN or self._gap() is None or date == (due := self.next_date()):
-            return
-        if not isinstance(date, datetime.datetime) or date.replace(tzinfo=None) != due.replace(
+        if len(self.dates) < _EVEN or self._gap() is None or date <= (due := self.next_date()):
+            return False
+        return not isinstance(date, datetime.datetime) or date.replace(tzinfo=None) > due.replace(
             tzinfo=None
-        ):
-            raise InputError(f"the next step is {when(due)}, not {when(date)}; give every step")
+        )
+
+    def check_follows(self, date: Any) -> None:
+        if self.skips(date):
+            raise InputError(
+                f"the next step is {when(self.next_date())}, not {when(date)}; give every step"
+            )
 
     def revise(self, dates: Sequence[Any], counts: Floats, baselines: Floats | None) -> int:
         """Take late reports for steps that were seen already, and return how many lead `dates`."""
         places = {date: at for at, date in enumerate(self.dates)}
         seen, changed = list(takewhile(places.__contains__, dates)), []
-        if len(seen) < len(dates):
-            self.check_follows(dates[len(seen)])
+        for step, date in enumerate(seen if seen and places[seen[0]] > 0 else ()):
+            # A file of late cases alone would wipe out what is known of their steps.
+            if (counts >= 0).all() and counts[..., step].sum() < self.counts[places[date]].sum():
+                raise InputError(
+                    f"this series has fewer cases for {when(date)} than the monitor has; "
+                    "to revise past steps, give them whole, or give the series from its start"
+                )
         for step, date in enumerate(seen):
             for kept, new in ((self.counts, counts), (self.baselines, baselines)):
                 if new is not None and not np.array_equal(

@@ -1,6 +1,7 @@
 """Surveillance: a scan at every step, with an alarm threshold."""
 
 import json
+import warnings
 from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -18,8 +19,10 @@ from graphscan.inputs import NodeData, read
 from graphscan.pipeline import Run
 from graphscan.posing import prepare
 from graphscan.progress import showing
+from graphscan.report import when
 from graphscan.result import ScanResult
 from graphscan.scores.base import Score
+from graphscan.scores.permutation import Permutation
 from graphscan.scores.poisson import Poisson
 from graphscan.searches.base import Search
 from graphscan.searches.connected import Connected
@@ -148,6 +151,8 @@ class Monitor:
             self._history.revise(dates, counts, baselines) if dates else 0,
             len(self.alerts),
         )
+        if dates[first:]:
+            self._fill_up_to(dates[first], counts[..., first], baselines is None)
         with showing(Watch(), progress, "steps", counts.shape[-1] - first) as bar:
             for step in range(first, counts.shape[-1]):
                 date = dates[step] if dates else self._history.next_date()
@@ -156,6 +161,18 @@ class Monitor:
                 )
                 bar.advance(1)
         return self.alerts[before:]
+
+    def _fill_up_to(self, date: Any, like: Floats, estimated: bool) -> None:
+        """A list of cases has no row for a quiet day, so steps between two series are zeros."""
+        history, first = self._history, None
+        if not (estimated and isinstance(self._setup.score, Poisson | Permutation)):
+            history.check_follows(date)
+        while history.skips(date):
+            first = first or history.next_date()
+            self._step(history.next_date(), np.zeros_like(like), None)
+        if first is not None:
+            steps = f"the steps from {when(first)} until {when(date)}"
+            warnings.warn(f"{steps} are missing, and read as zero cases", stacklevel=3)
 
     def _step(self, date: Any, count: Floats, baseline: Floats | None) -> Alert | None:
         history, alert = self._history, None
@@ -258,7 +275,8 @@ class Monitor:
             differing.append("graph")
         if differing:
             raise InputError(
-                f"{source} was saved with another {differing[0]}; give the same files and options"
+                f"{source} was saved with another {differing[0]}; "
+                "give the same files and options, or remove it to start again"
             )
         self._history, self.alerts = earlier._history, earlier.alerts
 

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from graphscan.result import Cluster, ScanResult
 
 OUTLINES = ("#1b7837", "#762a83", "#e08214", "#111111", "#00a0a0", "#c51b7d", "#8c510a")
+_LABELLED = 40  # nodes, up to which each is named
 
 
 @dataclass(frozen=True)
@@ -31,10 +32,12 @@ class Backdrop:
     lonlat: bool
     shading: Floats
     label: str
+    areas: Sequence[Any] = ()  # the nodes' polygons
 
     @classmethod
     def of(cls, space: Space, shading: Floats, label: str) -> "Backdrop":
-        return cls(space.nodes, space.graph, space.positions_if_any, space.lonlat, shading, label)
+        positions = space.positions_if_any
+        return cls(space.nodes, space.graph, positions, space.lonlat, shading, label, space.areas)
 
 
 def axes(ax: "Axes | None", size: tuple[float, float] = (7.0, 4.2)) -> "Axes":
@@ -85,7 +88,18 @@ def clusters(result: "ScanResult", graph: Any, ax: "Axes | None", pos: Any) -> "
     )
     size = float(np.clip(0.4 * 72 * inches * np.sqrt(width * height / len(xy)), 1.5, 14.0))
     size = max(size, min(14.0, 300 / len(xy)))  # nodes on a line cover no area
+    if backdrop.areas and pos is None:
+        size /= 2
+        _draw_areas(ax, backdrop)
     _draw_graph(ax, backdrop, xy, edges, size)
+    for node, at in zip(backdrop.nodes, xy, strict=True) if len(xy) <= _LABELLED else ():
+        style: dict[str, Any] = {
+            "textcoords": "offset points",
+            "ha": "center",
+            "va": "top",
+            "size": 7,
+        }
+        ax.annotate(literal(node), at, (0, -0.5 * size - 5), zorder=5, **style)
     for rectangle in result.partition:
         ax.plot(*rectangle._outline().T, color="0.2", lw=0.6, zorder=5)
     index = {node: i for i, node in enumerate(backdrop.nodes)}
@@ -130,6 +144,26 @@ def _color_scale(shading: Floats, label: str) -> Any:
         return TwoSlopeNorm(1.0, 0.0, max(float(np.quantile(known, 0.98)), 2.0))
     reach = float(np.quantile(np.abs(known), 0.98)) or 1.0
     return TwoSlopeNorm(0.0, -reach, reach)
+
+
+def _draw_areas(ax: "Axes", backdrop: Backdrop) -> None:
+    from matplotlib.collections import PolyCollection
+
+    parts = [
+        (np.array(part.exterior.coords)[:, :2], shade)
+        for area, shade in zip(backdrop.areas, backdrop.shading, strict=True)
+        for part in getattr(area, "geoms", [area])
+        if part.geom_type == "Polygon"
+    ]
+    rings, shades = zip(*parts, strict=True)
+    patches = PolyCollection(
+        rings, facecolors="0.95", edgecolors="0.6", lw=0.4, alpha=0.7, zorder=0
+    )
+    if np.isfinite(backdrop.shading).any():
+        patches.set(
+            array=shades, cmap="RdBu_r", norm=_color_scale(backdrop.shading, backdrop.label)
+        )
+    ax.add_collection(patches)
 
 
 def _draw_graph(ax: "Axes", backdrop: Backdrop, xy: Floats, edges: Ints, size: float) -> None:

@@ -64,6 +64,11 @@ def _row(rank: int, cluster: "Cluster", timed: bool) -> dict[str, str]:
 def _members(rank: int, cluster: "Cluster", names: Mapping[Hashable, str]) -> list[str]:
     def named(nodes: frozenset[Hashable]) -> str:
         texts = [names.get(node) or str(node) for node in in_order(nodes)]
+        texts = (
+            sorted(texts, key=int)
+            if all(text.isascii() and text.isdigit() for text in texts)
+            else texts
+        )
         return listing(texts, 2 * _WIDTH - 40)
 
     lines = [named(cluster.nodes)]
@@ -89,7 +94,8 @@ def _remarks(result: "ScanResult") -> list[str]:
     if best and unpriced and len(best.nodes) > max(result.graph_size / 3, 1):
         remarks.append(
             f"The best cluster holds {len(best.nodes) / result.graph_size:.0%} of the nodes, as it "
-            "often does in noise. For a tighter one, set penalty (try 1.5) or within."
+            "often does in noise. For a tighter one, give the search a penalty (try 1.5) or a "
+            "small neighborhood (within)."
         )
     if result.undecided:
         remarks.append(

@@ -93,6 +93,13 @@ class Space:
         return as_positions(values, self.nodes, self.lonlat)
 
     @cached_property
+    def areas(self) -> list[Any]:
+        """The nodes' polygons, if all have one."""
+        drawn = self.labelled and "geometry" in self.source.nodes[self.nodes[0]]
+        shapes = self.attribute("geometry") if drawn else []
+        return shapes if all(hasattr(shape, "geom_type") for shape in shapes) else []
+
+    @cached_property
     def positions_if_any(self) -> Floats | None:
         try:
             return self.positions if self.labelled else None

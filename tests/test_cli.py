@@ -111,6 +111,7 @@ def test_labels_stay_text_in_a_plot(run, tmp_path):
     run("scan --data nodes.csv --score gaussian --std 1 -o plain.svg")
     (tmp_path / "odd.csv").write_text(NODES.replace(",p", ",$\\x$<"))
     run("scan --data odd.csv --score gaussian --std $\\x$< -o odd.svg")
+    assert ">$b$&lt;<" in (tmp_path / "plain.svg").read_text()
     assert "x$&lt;" in (tmp_path / "odd.svg").read_text()
 
 
@@ -158,13 +159,32 @@ def test_water(run, tmp_path):
 def test_polygons_find_their_id_column(run, tmp_path):
     squares().rename(columns={"ID": "ZCTA"}).set_crs("EPSG:32119").to_file("areas.shp")
     (tmp_path / "t.csv").write_text("zip,cases,expected\na,9,1\nb,0,1\nc,0,2\nd,9,1\n")
-    assert run("scan areas.shp --data t.csv --rook -o o.geojson --json")["clusters"][0][
+    assert run("scan areas.shp --data t.csv --rook -o o.geojson -o o.png --json")["clusters"][0][
         "nodes"
     ] == ["a", "b", "d"]
     corner = json.loads((tmp_path / "o.geojson").read_text())["features"][0]["geometry"][
         "coordinates"
     ][0][0]
     assert -90 < corner[0] < -80
+
+
+def test_a_population_is_not_taken_for_an_expected_count(run, tmp_path):
+    (tmp_path / "p.csv").write_text("zip,cases,population,x,y\n1,9,5000,0,0\n2,1,9000,1,0\n")
+    (tmp_path / "s.csv").write_text("id,1,2,3\n1,1,1,9\n2,1,1,1\n")
+    assert run("scan --data p.csv --json")["score"]["name"] == "Kulldorff"
+    assert (
+        run("scan --data p.csv --series s.csv --persistent 1 --json")["clusters"][0]["expected"]
+        == 1
+    )
+
+
+def test_absent_measurements_are_not_zeros(run, tmp_path):
+    (tmp_path / "s.csv").write_text(
+        "id,date,time,count\nc,2024-05-01,10:00,1\nc,2024-05-01,11:00,1\n"
+    )
+    line = "scan --data nodes.csv --series s.csv --persistent 2"
+    run(f"{line} --score gaussian --std 1", fails="'=a' has no value for 2024-05-01 10:00")
+    run(f"{line} --tpr 0.9 --fpr 0.1 --step day", fails="--step hour")
 
 
 def test_points(run):

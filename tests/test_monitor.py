@@ -81,6 +81,15 @@ def test_a_bad_step_changes_nothing():
         assert monitor.replay(revised, revised)[0].score == 0
 
 
+def test_quiet_days_and_late_cases():
+    monitor, days = gs.Monitor(nx.path_graph(1)), pd.date_range("2024-01-01", periods=43)
+    monitor.replay(pd.DataFrame(np.full((1, 40), 5), columns=days[:40]))
+    with pytest.raises(gs.InputError, match="fewer cases for 2024-02-09"):
+        monitor.replay(pd.DataFrame([[1, 5]], columns=days[39:41]))
+    with pytest.warns(UserWarning, match="2024-02-10 until 2024-02-12"):
+        assert len(monitor.replay(pd.DataFrame([[5]], columns=days[42:]))) == 3
+
+
 def test_refusals_come_before_the_warm_up():
     with pytest.raises(gs.InputError, match="node 0"):
         gs.Monitor(nx.path_graph(2), score=gs.Exponential()).update([-1, 1])

@@ -84,4 +84,4 @@ def test_plots_without_positions(count, score):
     result = gs.scan(nx.path_graph(len(count)), count, 1, score=score)
     ax = result.plot()
     ax.figure.canvas.draw()
-    assert len(ax.texts) == len(result.clusters)
+    assert len(ax.texts) == len(count) + len(result.clusters)

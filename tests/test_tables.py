@@ -54,6 +54,7 @@ def read(tmp_path):
         CLEAN.replace("id,count,baseline,x,y", "ID, Count ,BASELINE,X,Y"),
         "\nCases by zip code, 2024\n,,,,\n" + CLEAN.replace("\n", "\n\n,,,,\n"),
         CLEAN.replace("\n", ",,\n"),
+        CLEAN.removeprefix("id"),
         "," + CLEAN.replace("\n", "\n,"),
     ],
 )
@@ -100,6 +101,8 @@ def test_workbooks(tmp_path):
 @pytest.mark.parametrize(
     "edges",
     [
+        "02134 NA 2.5\nNA Zürich 1\n",
+        ",02134,NA,Zürich\n02134,0,1,0\nNA,1,0,1\nZürich,0,1,0\n",
         "source,target\n2134,NA\nNA,Zürich\n",
         "02134 NA {}\nNA Zürich {}\n",
         "w;To;From\n1;na;2134.0\n1;NA;Zürich\n",
@@ -143,6 +146,8 @@ def test_edges_from_coordinates(read):
         ("id,count,Count\na,1,2\n", None, "two columns"),
         ("place,count\na,1\n", None, "no column is named 'id'"),
         ("id,lat,lon\na,-100,40\n", None, "'a'.*swapped"),
+        (CLEAN, "02134 NA Zürich\nNA Zürich\n", "line 1.*two ids"),
+        (CLEAN + "Source: the state\n", None, "line 5.*a note"),
         ("id,count\n", None, "nothing below"),
         ("", None, "empty"),
         (

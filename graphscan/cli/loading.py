@@ -1,16 +1,20 @@
 """Options to a graph."""
 
+import warnings
 from typing import Any
 
 import networkx as nx
+import numpy as np
 
 import graphscan as gs
 from graphscan.cli.choices import Options, given, number_or_column, refuse, score_name
 from graphscan.errors import InputError
+from graphscan.report import when
 
 _SATSCAN = ("coordinates", "population", "controls", "covariates", "study_period")
 _POLYGONS = ("graph_id", "rook", "tolerance")
 _POINTS = ("lattice", "spacing", "sample", "net")
+_COUNTING = (None, "poisson", "kulldorff", "bernoulli", "permutation")  # an absent row is 0
 _TABLES = ("series", "id", "x", "y", "date", "dayfirst", "decimal", "sheet")
 
 
@@ -34,8 +38,10 @@ def load(options: Options, needs_edges: bool) -> tuple[nx.Graph, str]:
         path = gs.graphs.contiguity(
             path, id=options["graph_id"], rule=rule, **given(options, "tolerance")
         )
+        _warn_if_degrees(path, options)
     if data is not None:
-        return _tables(options, path, needs_edges), "poisson"
+        graph = _tables(options, path, needs_edges)
+        return graph, _usual_score(graph, options)
     refuse(options, (*_TABLES, "step"), "needs --data")
     graph = (
         path if isinstance(path, nx.Graph) else gs.io.read_graph(path, encoding=options["encoding"])
@@ -43,6 +49,24 @@ def load(options: Options, needs_edges: bool) -> tuple[nx.Graph, str]:
     if options["lonlat"] is not None:
         graph.graph["coordinates"] = "lonlat" if options["lonlat"] else "planar"
     return _joined(graph, options), "additive" if suffix == ".stp" else "poisson"
+
+
+def _usual_score(graph: nx.Graph, options: Options) -> str:
+    """A population is no expected count: it implies Kulldorff's score, or over time an estimate."""
+    if "dates" not in graph.graph or "model" not in graph.graph:
+        return graph.graph.get("model", "poisson")
+    if options["baseline"] is None and score_name(options) in (None, "poisson"):
+        for data in graph.nodes.values():
+            data.pop("baseline", None)
+    return "poisson" if options["baseline"] is None else "kulldorff"
+
+
+def _warn_if_degrees(graph: nx.Graph, options: Options) -> None:
+    unknown = graph.graph["coordinates"] == "planar" and "crs" not in graph.graph
+    fits = all(abs(x) <= 180 and abs(y) <= 90 for _, (x, y) in graph.nodes(data="pos"))
+    if unknown and fits and options["lonlat"] is None:
+        advice = "its coordinates are read as planar; say --lonlat or --planar"
+        warnings.warn(f"{options['graph']} has no coordinate system, so {advice}", stacklevel=2)
 
 
 def _joined(graph: nx.Graph, options: Options, delaunay: bool = False) -> nx.Graph:
@@ -59,16 +83,17 @@ def _columns(options: Options) -> dict[str, str]:
 
 
 def _tables(options: Options, edges: Any, needs_edges: bool) -> nx.Graph:
+    score, timed = score_name(options), bool(given(options, "persistent", "emerging", "smoothed"))
     triangulate = edges is None and needs_edges and not given(options, "knn", "join_radius")
     graph = gs.io.read_tables(
         options["data"],
         edges,
         columns=_columns(options),
         streams=options["stream"],
-        partial=score_name(options) == "sensor",
+        partial=score == "sensor" or (timed and score not in _COUNTING),
         radius=options["join_radius"],
         delaunay=False,
-        timed=bool(given(options, "persistent", "emerging", "smoothed")),
+        timed=timed,
         **given(
             options, "series", "lonlat", "knn", "step", "dayfirst", "decimal", "encoding", "sheet"
         ),
@@ -76,6 +101,14 @@ def _tables(options: Options, edges: Any, needs_edges: bool) -> nx.Graph:
     first = next(iter(graph.nodes.values()))
     if not options["stream"] and not any("count" in data for data in graph.nodes.values()):
         raise InputError(f"{options['data']}: no column is named count; name it with --count")
+    for node, values in (
+        graph.nodes(data="count") if timed and score not in (*_COUNTING, "sensor") else ()
+    ):
+        if values is not None and np.isnan(values).any():
+            step = when(graph.graph["dates"][np.isnan(values).argmax()])
+            raise InputError(
+                f"id {node!r} has no value for {step}, and --score {score} needs them all"
+            )
     if triangulate and "pos" not in first:
         raise InputError(
             "this search needs edges: give a GRAPH file, or x and y columns, or --search subsets"

@@ -60,10 +60,13 @@ class Columns:
         return [*self.streams, *(name for role in _NAMES for name in self.names(role))]
 
     def find(self, table: Table, role: str) -> int | None:
-        return table.find(*self.names(role))
+        column = table.find(*self.names(role))
+        indexed = role == "id" and role not in self.named and table.names[0] == ""  # as by pandas
+        return 0 if column is None and indexed and self.counts(table) else column
 
     def need(self, table: Table, role: str) -> int:
-        return table.need(role, *self.names(role))
+        column = self.find(table, role)
+        return table.need(role, *self.names(role)) if column is None else column
 
     def counts(self, table: Table) -> dict[str, int]:
         """The columns of counts, by the attribute that each becomes."""

@@ -32,7 +32,7 @@ def of_column(table: Table, column: int, dayfirst: bool | None) -> Any:
         table.fail(bad.row, column, bad.cause)
     numbered = times.dtype.kind == "i" and "date" in table.names[column].casefold()
     if numbered and ((times > 20_000) & (times < 80_000)).all():  # a spreadsheet's serial days
-        return np.datetime64("1899-12-30") + times
+        return np.datetime64("1899-12-30") + times.astype("timedelta64[D]")
     return times
 
 

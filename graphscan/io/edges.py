@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import networkx as nx
@@ -21,7 +22,7 @@ def add_edges(
 ) -> None:
     """Join the graph's nodes, which stand on these lines of their own table."""
     names, table = list(graph), read_table(path, sum(_ENDS, ()), dialect)
-    table, ends = _find_ends(table, names)
+    table, ends = _find_ends(_from_matrix(table), names)
     tails, heads = (labels.match(table, column, names, nodes.path) for column in ends)
     pairs = zip(
         map(names.__getitem__, tails.tolist()), map(names.__getitem__, heads.tolist()), strict=True
@@ -45,6 +46,34 @@ def add_edges(
         )
 
 
+def _from_matrix(table: Table) -> Table:
+    """An adjacency matrix with ids along both sides, as an edge list; any other table as it is."""
+    ids = table.names[1:]
+    if len(ids) != len(table) or len(ids) < 2 or ids != table.cells[:, 0].tolist():
+        return table
+    weights = np.column_stack([table.numbers(column + 1) for column in range(len(ids))])
+    rows, columns = np.nonzero(weights)
+    cells = np.c_[table.cells[rows, 0], table.cells[columns, 0], table.cells[rows, columns + 1]]
+    return replace(
+        table, names=["source", "target", "weight"], cells=cells, lines=table.lines[rows]
+    )
+
+
+def _with_weights(table: Table) -> Table:
+    """Without a header, a third column is the weight, or NetworkX's braces around attributes."""
+    rest = table.cells[:, 2:]
+    if rest.size == 0 or all(cell.startswith("{") for cell in rest[:, 0]):
+        return table
+    if rest.shape[1] > 1 or (rest == "").any():
+        row = int((rest[:, -1] != "").argmax())
+        table.fail(
+            row,
+            len(table.names) - 1,
+            "an edge is two ids and perhaps a weight; add a header with source and target",
+        )
+    return replace(table, names=["source", "target", "weight"])
+
+
 def _find_ends(table: Table, names: Sequence[Hashable]) -> tuple[Table, tuple[int, int]]:
     if len(table.names) < 2:
         raise InputError(f"{table.path}, line {table.header_line}: an edge needs two ids")
@@ -55,7 +84,7 @@ def _find_ends(table: Table, names: Sequence[Hashable]) -> tuple[Table, tuple[in
         if tail is not None and head is not None and (not are_nodes or key_of(first[0]) != "u"):
             return table, (tail, head)
     if are_nodes or any(name.isdigit() or name in table.cells[:, :2] for name in first):
-        return table.with_header_as_row(), (0, 1)
+        return _with_weights(table.with_header_as_row()), (0, 1)
     warnings.warn(
         f"{table.path}, line {table.header_line}: {', '.join(first)} is taken as the header",
         stacklevel=5,

@@ -40,6 +40,10 @@ def match(table: Table, column: int, labels: Sequence[Hashable], source: Any) ->
     places = positions(texts, labels)
     if (places < 0).any():
         row = int((places < 0).argmax())
+        if (places == _ABSENT).all() and len(table.names) > 2:
+            table.fail(
+                row, column, f"no id here is in {source}; name the right column (--id, or columns=)"
+            )
         if places[row] == _SEVERAL:
             table.fail(
                 row, column, f"id {texts[row]!r} matches several in {source}; write it in full"

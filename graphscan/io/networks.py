@@ -13,6 +13,14 @@ from graphscan.io.stp import read_stp
 
 POLYGONS = (".shp", ".geojson", ".json", ".gpkg")
 _OTHERS = (".inp", ".graphml", ".gml", ".gal", ".stp")
+_UNREAD = (
+    ".gexf",
+    ".adjlist",
+    ".net",
+    ".dot",
+    ".xml",
+    ".mtx",
+)  # and not to be taken for edge lists
 
 
 def suffix_of(path: FilePath) -> str:
@@ -20,7 +28,7 @@ def suffix_of(path: FilePath) -> str:
 
 
 def is_network(path: FilePath) -> bool:
-    return suffix_of(path) in POLYGONS + _OTHERS
+    return suffix_of(path) in POLYGONS + _OTHERS + _UNREAD
 
 
 def read_graph(path: FilePath, *, encoding: str | None = None) -> nx.Graph:

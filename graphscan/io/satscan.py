@@ -180,7 +180,10 @@ class _Study:
         start, end = (
             _period(period) if period else (min(map(np.min, times)), max(map(np.max, times)))
         )
-        first, stop = start.astype("datetime64[D]"), (end + 1).astype("datetime64[D]")
+        first, stop = (
+            start.astype("datetime64[D]"),
+            (end + np.timedelta64(1, np.datetime_data(end.dtype)[0])).astype("datetime64[D]"),
+        )
         for file, each in zip(files, times, strict=True):
             if (outside := (each < first) | (each >= stop)).any():
                 file.fail(int(outside.argmax()), 2, "this date is outside the study period")
@@ -193,7 +196,7 @@ class _Study:
         written = {"D": "day", "M": "month", "Y": "year"}[np.datetime_data(times[0].dtype)[0]]
         check_choice("step", step, ("auto", *order[order.index(written) :]))
         step = written if step == "auto" else step
-        every_day = np.arange(first, stop)
+        every_day = np.arange(first, stop, np.timedelta64(1, "D"))
         step_of_day, names = to_steps(every_day, step, len(self.nodes))
         self.names = tuple(name.year for name in names) if step == "year" else names
         self.steps = [
@@ -250,4 +253,6 @@ def _period(period: Any) -> tuple[Any, Any]:
         raise InputError(
             f"study_period must be two dates like 2024-03-31, not {period!r}"
         ) from None
+    if np.isnat(start) or np.isnat(end):
+        raise InputError("study_period needs both a start and an end")
     return start, end

@@ -59,6 +59,11 @@ class SeriesReader:
         return self._read_long(table, place, rows)
 
     def _times(self, table: Table, column: int) -> Any:
+        clock = table.find("time") if table.find("date") == column else None
+        if clock is not None and ":" in table.cells[0, clock]:  # in a column of its own
+            cells = table.cells.copy()
+            cells[:, column] += " " + cells[:, clock]
+            table = replace(table, cells=cells)
         return dates.of_column(table, column, self.dayfirst)
 
     def _steps(self, table: Table, times: Any) -> tuple[Ints, Sequence[Any]]:
@@ -77,8 +82,18 @@ class SeriesReader:
         known, size = ~np.isnan(values), len(self.nodes) * length
         cells = (rows * length + steps)[known]
         total = np.bincount(cells, values[known], size).astype(float)
+        filled = np.bincount(cells, minlength=size)
+        if self.partial and filled.max(initial=0) > 1:
+            node = self.nodes[int(filled.argmax()) // length]
+            raise InputError(
+                f"id {node!r} has several readings in one step, and readings cannot be summed; "
+                "choose a shorter step (--step hour, or step=), or keep one reading a step"
+            )
         if self.partial:
-            total[np.bincount(cells, minlength=size) == 0] = np.nan
+            total[filled == 0] = np.nan
+        elif not filled.all() and (values[known] % 1).any():
+            advice = "if they are missing measurements, use partial=True"
+            warnings.warn(f"absent rows are read as 0; {advice}", stacklevel=6)
         return total.reshape(-1, length)
 
     def _read_long(
@@ -112,11 +127,11 @@ class SeriesReader:
     ) -> Floats:
         """An absent row has a count of 0, but a baseline only if the node's never varies."""
         values, cells = table.numbers(column), rows * len(names) + steps
-        total = replace(self, partial=True)._total(rows, steps, values, len(names))
         if len(np.unique(cells)) < len(cells):
             table.fail(
                 0, column, "rows share a step, and baselines may not add up; give one row a step"
             )
+        total = replace(self, partial=True)._total(rows, steps, values, len(names))
         low, high = np.fmin.reduce(total, axis=1), np.fmax.reduce(total, axis=1)
         total = np.where((low == high)[:, None], low[:, None], total)
         if np.isnan(total).any():

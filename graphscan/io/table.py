@@ -94,6 +94,10 @@ class Table:
         try:
             return numbers.parse(self.cells[:, column], blanks, self.decimal, self._likely_mark)
         except numbers.BadCell as bad:
+            if (self.cells[bad.row] != "").sum() == 1 and " " in "".join(self.cells[bad.row]):
+                self.fail(
+                    bad.row, column, "the row holds only a text; if that is a note, remove it"
+                )
             self.fail(bad.row, column, bad.cause)
 
     def _likely_mark(self, ambiguous: str) -> str | None:
@@ -165,7 +169,8 @@ def _find_header(
     ]
     if any(hits):
         return hits.index(max(hits)), (max(hits), regular)
-    wide = (number for number, width in enumerate(widths) if width >= max(usual, 1))
+    least = usual - 1 if usual > 2 else max(usual, 1)  # a header may have an empty corner
+    wide = (number for number, width in enumerate(widths) if width >= least)
     return next(wide, 0), (0, regular)
 
 

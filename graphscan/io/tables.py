@@ -100,6 +100,10 @@ def read_tables(
         over_time, graph.graph["dates"] = reader.read(tables[-1])
         for name, rows in over_time.items():
             nx.set_node_attributes(graph, dict(zip(graph, rows, strict=True)), name)
+    if (column := roles.find(places, "baseline")) is not None and column == places.find(
+        "population"
+    ):
+        graph.graph["model"] = "kulldorff"
     if "pos" in values:
         named = roles.is_longitude(places, roles.need(places, "x"))
         graph.graph["coordinates"] = "lonlat" if (named if lonlat is None else lonlat) else "planar"
@@ -220,7 +224,10 @@ def _graph(
     labels.check_unique(table, place, places)
     if complete and len(places) < len(names):
         absent = names[int(np.bincount(places, minlength=len(names)).argmin())]
-        raise InputError(f"{table.path}: id {absent!r} of {source} has no row; add one")
+        raise InputError(
+            f"{table.path}: id {absent!r} of {source} has no row; add one, "
+            "or if only some nodes have sensors, say so (--score sensor, or partial=True)"
+        )
     graph.add_nodes_from(
         zip(map(names.__getitem__, places.tolist()), map(dict, attributes), strict=True)
     )

@@ -36,18 +36,19 @@ def to_steps(times: Any, step: str | None, nodes: int) -> tuple[Ints, Sequence[A
     """
     check_choice("step", step, (None, *STEPS))
     if times.dtype.kind in "iu":
-        units, stride = times.astype(np.int64), int(np.gcd.reduce(times - times.min())) or 1
+        kind, stride = "int64", int(np.gcd.reduce(times - times.min())) or 1
         stride = stride if len(np.unique(times)) > 2 else 1
     else:
         step = step or infer_step(times)
-        units, stride = times.astype(f"datetime64[{_UNITS[step]}]"), 7 if step == "week" else 1
+        kind, stride = f"datetime64[{_UNITS[step]}]", 7 if step == "week" else 1
+    units = times.astype(kind).astype(np.int64)
     first, last = units.min(), units.max()
-    back = (last - units).astype(np.int64) // stride
+    back, within = np.divmod(last - units, stride)
     count = int(back.max()) + 1
     if count * nodes > MAX_CELLS or count > 10**6:
         raise InputError(
-            f"{first} to {last} makes {count:,} steps for {nodes:,} nodes; is a date mistyped?"
+            f"{times.min()} to {times.max()} makes {count:,} steps for {nodes:,} nodes; "
+            "is a date mistyped?"
         )
-    weekly = stride == 7 and step == "week" and ((last - units).astype(np.int64) % 7).any()
-    labels = np.maximum(last - stride * np.arange(count)[::-1] - 6 * bool(weekly), first)
-    return count - 1 - back, tuple(labels.tolist())
+    starts = last - stride * np.arange(count)[::-1] - (stride - 1) * bool(within.any())
+    return count - 1 - back, tuple(np.maximum(starts, first).astype(kind).tolist())
