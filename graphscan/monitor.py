@@ -263,8 +263,9 @@ class Monitor:
         settings = choices | {name: getattr(self, f"_{name}") for name in _SETTINGS}
         return {name: encode(value) for name, value in settings.items()}
 
-    def _continue_from(self, earlier: "Monitor", source: FilePath) -> None:
+    def _continue_from(self, earlier: "Monitor", source: FilePath, calibrated: bool) -> None:
         """Take over the history of a monitor with the same settings and graph."""
+        self._threshold = earlier._threshold if calibrated else self._threshold
         spaces = self._setup.space, earlier._setup.space
         differing = [
             name for name, value in self._settings().items() if earlier._settings()[name] != value

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 from graphscan.errors import InputError
 from graphscan.progress import showing
+from graphscan.searches.sweep import GRACE
 from graphscan.solvers.watch import Watch
 
 Item = TypeVar("Item")
@@ -36,22 +37,22 @@ def run(
     n_jobs: int | None,
     done: Callable[[Item], None] = lambda item: None,
 ) -> list[Result]:
-    """The job's result for each item, in order. After Ctrl-C the list may end early.
+    """The job's result for each item, in order. After Ctrl-C or the deadline it may end early.
 
     `job` carries all that is large, such as the graph. Threads share it and Dask gets it once.
     """
     results: list[Result] = []
 
     def collect(outcomes: Iterable[Result]) -> None:
-        for item, outcome in zip(items, outcomes, strict=True):
+        for outcome, item in zip(outcomes, items, strict=False):
             results.append(outcome)
             done(item)
 
     try:
         if len(items) > 1 and workers(n_jobs) > 1:
-            _spread(job, items, watch, n_jobs, collect)
+            _spread(job, _while_due(items, watch), watch, n_jobs, collect)
         elif items:
-            watch.run(lambda: collect(job(item, watch) for item in items))
+            watch.run(lambda: collect(job(item, watch) for item in _while_due(items, watch)))
     except KeyboardInterrupt:
         watch.interrupt()
     return list(results)
@@ -68,21 +69,22 @@ def run_all(
     check_jobs(n_jobs)
     watch = Watch()
     with showing(watch, progress, label, count) as bar:
-        results = run(
-            partial(_unless_stopped, job), range(count), watch, n_jobs, lambda _: bar.advance(1)
-        )
+        results = run(job, range(count), watch, n_jobs, lambda _: bar.advance(1))
     if watch.interrupted:
         raise KeyboardInterrupt
     return results
 
 
-def _unless_stopped(job: Callable[[int, Watch], Result], item: int, watch: Watch) -> Any:
-    return None if watch.interrupted else job(item, watch)
+def _while_due(items: Sequence[Item], watch: Watch) -> Iterator[Item]:
+    for number, item in enumerate(items):
+        if number and (watch.interrupted or watch.overdue(GRACE)):
+            return
+        yield item
 
 
 def _spread(
     job: Callable[[Item, Watch], Result],
-    items: Sequence[Item],
+    items: Iterable[Item],
     watch: Watch,
     n_jobs: int | None,
     collect: Callable[[Iterable[Result]], None],

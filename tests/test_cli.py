@@ -202,6 +202,17 @@ def test_points(run):
     assert shape["upper"] == pytest.approx([0.3, 0.3], abs=0.06)
 
 
+def test_a_calibrated_monitor_on_a_lattice(run):
+    rng = np.random.default_rng(0)
+    points = np.r_[np.c_[rng.random((900, 2)), rng.integers(0, 10, 900)], [(0.1, 0.1, 9)] * 60]
+    np.savetxt("p.csv", points, "%g", ",", header="x,y,day", comments="")
+    line = "monitor --data p.csv --lattice 4 4 --search fss --smoothed 0.2"
+    line += " --run-length 5 --state s.json"
+    assert "9: score" in (printed := run(line))
+    assert "ALARM" in printed
+    assert "none is new" in run(line)
+
+
 def test_series_and_monitor(run, tmp_path):
     counts = gs.simulate.background(["=a", "$b$<", "c", "d"], 80, seed=0)
     counts.iloc[2, -3:] = 0, 50, 50

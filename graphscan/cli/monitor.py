@@ -36,6 +36,11 @@ Examples:
             "Steps per false alarm; 30 by default.",
         ),
         ("--threshold fixed", float, "A fixed threshold instead."),
+        (
+            "--run-length",
+            float,
+            "Or one simulated for this mean run length.",
+        ),
         ("--memory", int, "Learn from only this many past scores."),
         ("--state", options.FILE, "Resume from this file if it exists, and save to it."),
     )
@@ -63,7 +68,7 @@ def monitor(**given: Any) -> None:
     search = choices.search(given)
     graph, usual = loading.load(given, needs_edges(search))
     baseline = choices.baseline(given, graph)
-    watcher = _resumed(_fresh(given, graph, search, usual, baseline), given["state"])
+    watcher = _resumed(_fresh(given, graph, search, usual, baseline), given)
     alerts = watcher.replay(
         choices.count(given, graph), None if isinstance(baseline, gs.Baseline) else baseline
     )
@@ -91,9 +96,14 @@ def _fresh(
     )
 
 
-def _resumed(fresh: gs.Monitor, state: Path | None) -> gs.Monitor:
+def _resumed(fresh: gs.Monitor, given: dict[str, Any]) -> gs.Monitor:
+    state, run_length = given["state"], given["run_length"]
+    if len(choices.given(given, "alarm_every", "fixed", "run_length")) > 1:
+        raise InputError("give one of --alarm-every, --threshold and --run-length")
     if state is not None and state.exists():
-        fresh._continue_from(gs.Monitor.load(state), state)
+        fresh._continue_from(gs.Monitor.load(state), state, calibrated=run_length is not None)
+    elif run_length is not None:
+        fresh.calibrate(run_length, seed=0)
     return fresh
 
 

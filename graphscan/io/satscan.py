@@ -182,7 +182,7 @@ class _Study:
         )
         first, stop = (
             start.astype("datetime64[D]"),
-            (end + np.timedelta64(1, np.datetime_data(end.dtype)[0])).astype("datetime64[D]"),
+            (end.astype(int) + 1).astype(end.dtype).astype("datetime64[D]"),
         )
         for file, each in zip(files, times, strict=True):
             if (outside := (each < first) | (each >= stop)).any():

@@ -12,7 +12,7 @@ from graphscan.solvers.arrays import Flags
 from graphscan.solvers.tally import TIE, UPDATES, Tally
 from graphscan.solvers.watch import Watch
 
-_GRACE = 0.3  # seconds past the deadline in which the quick first passes still run
+GRACE = 0.3  # seconds past the deadline in which the quick first passes still run
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ class Sweep:
         if self.start.finding:
             tally.score[0], tally.size[0] = self.start.score, len(self.start.finding.nodes)
         for number, layer in enumerate(self.problem.layers(self.problem.observed)):
-            if watch.overdue(_GRACE) and (part, number) != (0, 0):
+            if watch.overdue(GRACE) and (part, number) != (0, 0):
                 return Outcome(finding, np.inf)
             task, seen = Task(part, layer, self.taken, tally, watch, []), tally.note[UPDATES]
             self.plan.scan(task)
@@ -85,7 +85,7 @@ class Sweep:
     def _subset_bound(self, watch: Watch) -> float:
         bound, started = 0.0, time.monotonic()
         for layer in self.problem.layers(self.problem.observed):
-            if time.monotonic() > started + _GRACE:
+            if time.monotonic() > started + GRACE:
                 return np.inf
             task = Task(0, layer, self.taken, Tally.blank(1), watch, [])
             bound = max(bound, self.plan.ceiling(task))
