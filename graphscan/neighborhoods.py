@@ -108,7 +108,7 @@ def _snap(distance: Floats, noise: float) -> Floats:
     """Give each run of sorted distances that differ only by rounding its first value."""
     fresh = np.ones(len(distance), bool)
     fresh[1:] = np.abs(np.diff(distance)) > _TIE * distance[1:] + noise
-    return distance[fresh][np.cumsum(fresh) - 1]
+    return distance if fresh.all() else distance[fresh][np.cumsum(fresh) - 1]
 
 
 class Points:
@@ -119,7 +119,7 @@ class Points:
 
         self.lonlat, self.points = lonlat, embed(xy, lonlat)
         self.noise = 8 * float(np.spacing(np.abs(self.points).max()))
-        self.tree = KDTree(self.points)
+        self.tree = KDTree(self.points, balanced_tree=False)
         self.place = np.argsort(self.tree.indices)  # queries in this order stay in the cache
 
     def _hoods(self, sizes: Ints, members: Ints, distance: Floats) -> Hoods:
@@ -143,9 +143,11 @@ class Points:
         rows, reach = np.argsort(self.place[centers]), k + 1
         while len(rows):
             far, near = self._query(centers[rows], reach)
-            rank = np.cumsum(np.diff(far, prepend=0.0) > 0, axis=1)
-            key = np.where(near == centers[rows, None], near - size, rank * size + near)
-            members[rows], distance[rows] = np.sort(key)[:, :k] % size, far[:, :k]
+            tied = np.flatnonzero((far[:, 1:] == far[:, :-1]).any(axis=1))
+            rank, unordered = np.cumsum(np.diff(far[tied], prepend=0.0) > 0, axis=1), near[tied]
+            key = np.where(unordered == centers[rows[tied], None], -1, rank) * size + unordered
+            near[tied] = np.sort(key) % size
+            members[rows], distance[rows] = near[:, :k], far[:, :k]
             # Where the last node found ties with the k-th, more may tie beyond it.
             rows, reach = rows[(far[:, -1] == far[:, k - 1]) & (reach < size)], 2 * reach
         return self._hoods(np.full(len(centers), k), members.ravel(), distance.ravel())

@@ -1,6 +1,6 @@
 """A user's graph, converted once to arrays."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property
 from itertools import chain
 from typing import Any
@@ -45,11 +45,18 @@ class Space:
         if not self.labelled:
             tails, heads = self.source.nonzero()
             return tails, heads
-        number = self.index.__getitem__
+        nodes = [node for node, _ in self.source.adjacency()]
         rows = [row for _, row in self.source.adjacency()]
-        nodes = np.array([number(node) for node, _ in self.source.adjacency()])
-        tails = np.repeat(nodes, list(map(len, rows)))
-        return tails, np.fromiter(map(number, chain.from_iterable(rows)), np.int64, len(tails))
+        tails = np.repeat(self._numbers(nodes, len(nodes)), list(map(len, rows)))
+        return tails, self._numbers(chain.from_iterable(rows), len(tails))
+
+    @cached_property
+    def _self_numbered(self) -> bool:
+        return type(self.nodes[-1]) is int and self.nodes == list(range(len(self)))
+
+    def _numbers(self, nodes: Iterable[Any], count: int) -> Ints:
+        numbers = nodes if self._self_numbered else map(self.index.__getitem__, nodes)
+        return np.fromiter(numbers, np.int64, count)
 
     def attribute(self, name: Hashable) -> list[Any]:
         """A node attribute's current values, with None where it is absent."""
