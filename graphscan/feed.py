@@ -24,10 +24,7 @@ class Feed:
     baseline: NodeData
 
     def __post_init__(self) -> None:
-        if isinstance(self.time, Smoothed) and isinstance(self.baseline, Baseline):
-            raise InputError(
-                "Smoothed needs a baseline for every step; pass baseline=, or use Persistent"
-            )
+        self.setup.check_baseline(self.baseline)
 
     @property
     def _estimators(self) -> list[Baseline]:

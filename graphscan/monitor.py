@@ -62,6 +62,11 @@ class Alert:
     result: ScanResult
 
 
+def _judge(date: Any, result: ScanResult, threshold: float) -> Alert:
+    score = result.best.score if result.best else 0.0
+    return Alert(date, score, threshold, score > threshold, result)
+
+
 class Monitor:
     """Scan each new step, and raise an alarm when its score is high among the past ones.
 
@@ -179,8 +184,7 @@ class Monitor:
         history.check_order(date)
         if len(history.dates) + 1 >= self._feed.least_steps:
             result = Run().result(self._setup, *self._feed.data(history, date, count, baseline))
-            score, threshold = result.best.score if result.best else 0.0, self.threshold
-            alert = Alert(date, score, threshold, score > threshold, result)
+            alert = _judge(date, result, self.threshold)
         # Only now is anything kept, so that a bad step leaves the monitor as it was.
         history.dates.append(date)
         history.counts.append(count.copy())
@@ -309,6 +313,5 @@ class Monitor:
             monitor._history = History.from_dict(fields["history"], len(monitor._setup.space))
             for date, threshold, record in fields["alerts"]:
                 result = ScanResult.from_dict(record)
-                score, limit = result.best.score if result.best else 0.0, decode(threshold)
-                monitor.alerts.append(Alert(decode(date), score, limit, score > limit, result))
+                monitor.alerts.append(_judge(decode(date), result, decode(threshold)))
         return monitor

@@ -95,11 +95,14 @@ class Setup:
             raise InputError("the streams of count and baseline must have the same names")
         return {name: (counts[name], baselines[name]) for name in counts}
 
-    def _inputs(self, count: NodeData, baseline: NodeData) -> Inputs:
+    def check_baseline(self, baseline: NodeData) -> None:
         if isinstance(baseline, Baseline) and isinstance(self.time, Smoothed):
             raise InputError(
-                "Smoothed needs a baseline for every step; give them, or use Persistent"
+                "Smoothed needs a baseline for every step; pass baseline=, or use Persistent"
             )
+
+    def _inputs(self, count: NodeData, baseline: NodeData) -> Inputs:
+        self.check_baseline(baseline)
         span = self.time._span if self.time else None
         inputs = Inputs(self.space, count, baseline, span, self.score._partial)
         if self.time and inputs.steps < self.time._least_steps:

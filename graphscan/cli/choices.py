@@ -33,6 +33,7 @@ SEARCHES = {
     "disks": gs.Disks,
     "fss": gs.ForwardSelection,
 }
+TIMES = ("persistent", "emerging", "smoothed")
 _FLAGS = {"within": "nearest, --radius or --hops", "angles": "angle", "threshold": "prune"}
 
 
@@ -109,7 +110,7 @@ def search(options: Options) -> Any:
 
 
 def time(options: Options) -> Any:
-    if len(given(options, "persistent", "emerging", "smoothed")) > 1:
+    if len(given(options, *TIMES)) > 1:
         raise InputError("give one of --persistent, --emerging and --smoothed")
     if options["persistent"] is not None:
         return gs.Persistent(

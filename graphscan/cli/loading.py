@@ -7,7 +7,7 @@ import networkx as nx
 import numpy as np
 
 import graphscan as gs
-from graphscan.cli.choices import Options, given, number_or_column, refuse, score_name
+from graphscan.cli.choices import TIMES, Options, given, number_or_column, refuse, score_name
 from graphscan.errors import InputError
 from graphscan.report import when
 
@@ -83,7 +83,7 @@ def _columns(options: Options) -> dict[str, str]:
 
 
 def _tables(options: Options, edges: Any, needs_edges: bool) -> nx.Graph:
-    score, timed = score_name(options), bool(given(options, "persistent", "emerging", "smoothed"))
+    score, timed = score_name(options), bool(given(options, *TIMES))
     triangulate = edges is None and needs_edges and not given(options, "knn", "join_radius")
     graph = gs.io.read_tables(
         options["data"],
@@ -118,7 +118,7 @@ def _tables(options: Options, edges: Any, needs_edges: bool) -> nx.Graph:
 
 def _satscan(options: Options) -> tuple[nx.Graph, str]:
     refuse(options, ("data", *_TABLES, *_POINTS), "does not go with SaTScan files")
-    timed = given(options, "persistent", "emerging", "smoothed")
+    timed = given(options, *TIMES)
     graph = gs.io.read_satscan(
         options["graph"],
         step=options["step"] or ("auto" if timed else None),
@@ -145,7 +145,7 @@ def _points(options: Options) -> tuple[nx.Graph, str]:
     )
     dialect = Dialect(**given(options, "encoding", "decimal", "sheet"))
     points = read_points(options["data"], _columns(options), dialect, options["dayfirst"])
-    if not given(options, "persistent", "emerging", "smoothed"):
+    if not given(options, *TIMES):
         points["dates"] = None
     if options["lattice"]:
         refuse(options, ("sample", "net"), "does not go with --lattice")

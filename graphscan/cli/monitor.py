@@ -63,7 +63,7 @@ def monitor(**given: Any) -> None:
     from graphscan.io import writers
 
     check_outputs(given["output"], _FORMATS, given)
-    if not choices.given(given, "persistent", "emerging", "smoothed"):
+    if not choices.given(given, *choices.TIMES):
         given["persistent"] = 3
     search = choices.search(given)
     graph, usual = loading.load(given, needs_edges(search))

@@ -117,12 +117,12 @@ class HoodPlan(Plan):
         hoods, holders = self.atlas[task.part].hoods, self.atlas[task.part].holders
         return scan_prefixes(hoods, holders, form, task.batch, task.layer.orders, task.tally, take)
 
-    def center(self, task: Task) -> int | None:
-        return None if self.atlas.whole else self.atlas.parts[task.part][task.tally.note[HOOD]]
+    def center(self, part: int, hood: int) -> int | None:
+        return None if self.atlas.whole else self.atlas.parts[part][hood]
 
     def finding(self, task: Task) -> Finding:
         finding = super().finding(task)
-        finding.details["center"] = self.center(task)
+        finding.details["center"] = self.center(task.part, task.tally.note[HOOD])
         return finding
 
 

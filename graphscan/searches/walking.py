@@ -27,7 +27,7 @@ class Domains(HoodPlan):
     def domains(self, part: int, hood: int) -> Iterator[tuple[Ints, float, dict[str, Any]]]:
         """Nodes, any required one first; a price, never falling; and fields for a cluster."""
         hoods = self.atlas[part].hoods
-        center = None if self.atlas.whole else self.atlas.parts[part][hood]
+        center = self.center(part, hood)
         yield hoods.members[hoods.start[hood] : hoods.start[hood + 1]], 0.0, {"center": center}
 
 
