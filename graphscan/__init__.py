@@ -11,9 +11,12 @@ import importlib
 from types import ModuleType
 from typing import TYPE_CHECKING
 
+from graphscan._moved import alias_old_paths
+from graphscan.data.neighborhoods import Hops, Nearest, Radius
+from graphscan.data.shapes import Disk, Rectangle
+from graphscan.data.streams import Streams
 from graphscan.errors import InputError, Interrupted
 from graphscan.monitor import Alert, Monitor
-from graphscan.neighborhoods import Hops, Nearest, Radius
 from graphscan.result import Cluster, ScanResult
 from graphscan.scanner import Scanner, scan
 from graphscan.scores.additive import Additive
@@ -33,13 +36,13 @@ from graphscan.searches.multiscan import Multiscan
 from graphscan.searches.rectangles import Rectangles
 from graphscan.searches.subsets import Subsets
 from graphscan.searches.upper_level_set import UpperLevelSet
-from graphscan.shapes import Disk, Rectangle
-from graphscan.streams import Streams
 from graphscan.temporal.baselines import Baseline
 from graphscan.temporal.windows import Emerging, Persistent, Smoothed
 
 if TYPE_CHECKING:
     from graphscan import datasets, evaluate, graphs, io, simulate
+
+alias_old_paths()
 
 __version__ = "0.1.0"
 

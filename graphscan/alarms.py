@@ -8,8 +8,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from graphscan import parallel
+from graphscan.data.inputs import NodeData
 from graphscan.errors import InputError
-from graphscan.inputs import NodeData
 from graphscan.posing import Posed, Setup
 from graphscan.scores.poisson import Poisson
 from graphscan.searches.base import Task

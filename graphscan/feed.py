@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from graphscan.data.inputs import Dated, Inputs, NodeData
+from graphscan.data.streams import Streams
 from graphscan.errors import InputError
 from graphscan.history import History, plain_date
-from graphscan.inputs import Dated, Inputs, NodeData
 from graphscan.posing import Setup
 from graphscan.solvers.arrays import Floats
-from graphscan.streams import Streams
 from graphscan.temporal.baselines import Baseline
 from graphscan.temporal.windows import Smoothed, Time
 

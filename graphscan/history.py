@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from graphscan.choice import decode, encode
+from graphscan.data.choice import decode, encode
 from graphscan.errors import InputError
 from graphscan.report import when
 from graphscan.solvers.arrays import Floats

@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from graphscan import alarms, parallel, saved, timeplots
-from graphscan.choice import decode, encode
+from graphscan.data.choice import decode, encode
+from graphscan.data.files import FilePath, read_bytes, writing
+from graphscan.data.inputs import NodeData, read
 from graphscan.errors import InputError, check_kind, check_number, check_whole
 from graphscan.feed import Feed
-from graphscan.files import FilePath, read_bytes, writing
 from graphscan.history import History, plain_date
 from graphscan.inference import as_seed
-from graphscan.inputs import NodeData, read
 from graphscan.pipeline import Run
 from graphscan.posing import prepare
 from graphscan.progress import showing

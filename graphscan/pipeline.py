@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from graphscan import inference, parallel
+from graphscan.data.inputs import NodeData
+from graphscan.data.space import Space
 from graphscan.errors import Interrupted, check_choice, check_number, check_whole
-from graphscan.inputs import NodeData
 from graphscan.plot import Backdrop
 from graphscan.posing import Posed, Setup
 from graphscan.progress import showing
@@ -18,7 +19,6 @@ from graphscan.searches.base import Finding, Plan
 from graphscan.searches.layers import Problem
 from graphscan.searches.sweep import Outcome, Sweep, merge
 from graphscan.solvers.watch import Watch
-from graphscan.space import Space
 from graphscan.timeplots import Course
 
 

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any
 import networkx as nx
 import numpy as np
 
+from graphscan.data.space import Space, as_positions
 from graphscan.errors import InputError
 from graphscan.report import when
 from graphscan.solvers.arrays import Floats, Ints
 from graphscan.solvers.graph import Graph
-from graphscan.space import Space, as_positions
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -6,9 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from graphscan.data.inputs import Inputs, NodeData
+from graphscan.data.sampling import Population
+from graphscan.data.space import Space
+from graphscan.data.streams import Streams
 from graphscan.errors import InputError, check_kind
-from graphscan.inputs import Inputs, NodeData
-from graphscan.sampling import Population
 from graphscan.scores.base import Model, Score
 from graphscan.scores.exponential import Exponential
 from graphscan.scores.gaussian import Gaussian, GaussianVariance
@@ -23,8 +25,6 @@ from graphscan.searches.layers import Problem, StreamProblem, smoothed, summed
 from graphscan.searches.rectangles import Rectangles
 from graphscan.searches.series import series_plan
 from graphscan.searches.upper_level_set import UpperLevelSet
-from graphscan.space import Space
-from graphscan.streams import Streams
 from graphscan.temporal.baselines import Baseline
 from graphscan.temporal.windows import Emerging, Persistent, Smoothed, Time
 

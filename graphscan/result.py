@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from graphscan import plot, report, saved, timeplots
+from graphscan.data.shapes import Disk, Rectangle
 from graphscan.errors import InputError
 from graphscan.plot import Backdrop
 from graphscan.scores.base import Score
 from graphscan.searches.base import Search
-from graphscan.shapes import Disk, Rectangle
 from graphscan.temporal.windows import Time
 
 if TYPE_CHECKING:

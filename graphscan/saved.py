@@ -7,9 +7,9 @@ from typing import Any
 
 import networkx as nx
 
-from graphscan.choice import decode, encode
+from graphscan.data.choice import decode, encode
+from graphscan.data.space import Space
 from graphscan.errors import InputError
-from graphscan.space import Space
 
 VERSION = 1
 

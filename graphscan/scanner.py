@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from graphscan.inputs import NodeData
+from graphscan.data.inputs import NodeData
 from graphscan.pipeline import Run
 from graphscan.posing import prepare
 from graphscan.result import ScanResult

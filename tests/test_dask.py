@@ -12,8 +12,8 @@ from cases import grid, noise
 from distributed import Client, LocalCluster
 
 import graphscan as gs
-from graphscan import neighborhoods
 from graphscan.cli import main
+from graphscan.data import neighborhoods
 
 G = grid(12)
 

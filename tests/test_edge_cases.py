@@ -8,7 +8,7 @@ import pytest
 from cases import grid, noise
 
 import graphscan as gs
-from graphscan import neighborhoods
+from graphscan.data import neighborhoods
 
 SEARCHES = [gs.Connected(), gs.UpperLevelSet(), gs.Subsets(), gs.Circles(), gs.Multiscan()]
 

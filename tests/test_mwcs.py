@@ -7,11 +7,11 @@ import pytest
 from cases import grid, noise
 
 import graphscan as gs
+from graphscan.data.space import Space
 from graphscan.searches import connected
 from graphscan.solvers.graph import twins
 from graphscan.solvers.mwcs import ascent, branch, core, prove, reductions
 from graphscan.solvers.mwcs.relaxation import Relaxation
-from graphscan.space import Space
 
 GO = np.zeros(1, bool)
 

@@ -18,7 +18,7 @@ import graphscan as gs
 
 PACKAGE = Path(gs.__file__).parent
 ORDER = [
-    "__init__ __main__ cli",
+    "__init__ __main__ _moved cli",
     "evaluate simulate",
     "datasets io graphs",
     "scanner monitor",
@@ -26,9 +26,8 @@ ORDER = [
     "posing",
     "result plot timeplots report saved inference parallel progress",
     "searches",
-    "scores temporal neighborhoods streams",
-    "inputs sampling shapes",
-    "space files choice",
+    "scores temporal",
+    "data",
     "solvers errors",
 ]
 RANK = {name: rank for rank, names in enumerate(ORDER) for name in names.split()}

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import graphscan as gs
-from graphscan import files
+from graphscan.data import files
 
 CLEAN = "id,count,baseline,x,y\n02134,1200,1000.5,0,0\nNA,3,2.25,1.5,0\nZürich,0,4,0,2\n"
 NODES = {

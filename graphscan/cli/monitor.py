@@ -7,10 +7,10 @@ import click
 import networkx as nx
 
 import graphscan as gs
-from graphscan.choice import encode
 from graphscan.cli import choices, loading, options
 from graphscan.cli.outputs import PICTURES, check_outputs, figure_file
 from graphscan.cli.scan import needs_edges
+from graphscan.data.choice import encode
 from graphscan.errors import InputError
 from graphscan.report import listing, table, when
 from graphscan.saved import in_order, stamp

@@ -5,8 +5,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from graphscan.data.files import writing
 from graphscan.errors import InputError
-from graphscan.files import writing
 
 PICTURES = (".png", ".svg")
 

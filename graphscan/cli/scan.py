@@ -11,8 +11,8 @@ import networkx as nx
 import graphscan as gs
 from graphscan.cli import choices, loading, options
 from graphscan.cli.outputs import PICTURES, check_outputs, figure_file
+from graphscan.data.space import Space
 from graphscan.errors import InputError, import_extra
-from graphscan.space import Space
 
 _FORMATS = (".json", ".csv", ".graphml", ".geojson", *PICTURES)
 

@@ -10,11 +10,12 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from graphscan import parallel, plot
+from graphscan.data.inputs import Inputs, NodeData
+from graphscan.data.space import Space
 from graphscan.errors import InputError
 from graphscan.evaluate.accuracy import finite_threshold, overlap
 from graphscan.evaluate.comparison import named
 from graphscan.inference import as_rng
-from graphscan.inputs import Inputs, NodeData
 from graphscan.pipeline import Run
 from graphscan.posing import Setup, prepare
 from graphscan.scores.base import Score
@@ -22,7 +23,6 @@ from graphscan.scores.poisson import Poisson
 from graphscan.searches.base import Search
 from graphscan.solvers.arrays import Floats, Ints
 from graphscan.solvers.watch import Watch
-from graphscan.space import Space
 from graphscan.temporal.baselines import Baseline
 from graphscan.temporal.windows import Persistent, Time
 

@@ -6,11 +6,11 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
+from graphscan.data.neighborhoods import Points
+from graphscan.data.space import as_positions, embed
 from graphscan.errors import InputError, check_number, check_whole
-from graphscan.neighborhoods import Points
 from graphscan.solvers.arrays import Floats, Ints
 from graphscan.solvers.hoods import Hoods
-from graphscan.space import as_positions, embed
 
 
 def knn(points: Any, k: int, *, lonlat: bool | None = None) -> nx.Graph:

@@ -7,9 +7,9 @@ import networkx as nx
 import numpy as np
 from numpy.typing import ArrayLike
 
+from graphscan.data.sampling import Population
 from graphscan.errors import InputError, check_number, check_whole
 from graphscan.inference import as_rng
-from graphscan.sampling import Population
 from graphscan.solvers.arrays import Floats
 
 

@@ -8,8 +8,8 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
+from graphscan.data.files import FilePath
 from graphscan.errors import InputError
-from graphscan.files import FilePath
 from graphscan.io import labels
 from graphscan.io.table import Dialect, Table, key_of, read_table
 from graphscan.report import listing

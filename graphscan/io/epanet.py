@@ -6,8 +6,8 @@ from collections import defaultdict
 
 import networkx as nx
 
+from graphscan.data.files import FilePath, decode, read_bytes, to_number, warn_of_guess
 from graphscan.errors import InputError
-from graphscan.files import FilePath, decode, read_bytes, to_number, warn_of_guess
 
 _NODES = {"JUNC": "junction", "RESE": "reservoir", "TANK": "tank"}
 _LINKS = {"PIPE": "pipe", "PUMP": "pump", "VALV": "valve"}

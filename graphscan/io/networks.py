@@ -5,8 +5,8 @@ from pathlib import Path
 
 import networkx as nx
 
+from graphscan.data.files import FilePath, decode, read_bytes, read_lines
 from graphscan.errors import InputError
-from graphscan.files import FilePath, decode, read_bytes, read_lines
 from graphscan.graphs.polygons import contiguity
 from graphscan.io.epanet import read_epanet
 from graphscan.io.stp import read_stp

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from graphscan.files import FilePath
+from graphscan.data.files import FilePath
 from graphscan.io import dates
 from graphscan.io.columns import Columns
 from graphscan.io.table import Dialect, read_table

@@ -10,8 +10,8 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
+from graphscan.data.files import FilePath, read_lines
 from graphscan.errors import InputError, check_choice
-from graphscan.files import FilePath, read_lines
 from graphscan.io import dates, labels
 from graphscan.io.persontime import person_days
 from graphscan.io.table import Table

@@ -2,8 +2,8 @@
 
 import networkx as nx
 
+from graphscan.data.files import MAX_NODES, FilePath, read_lines, to_number
 from graphscan.errors import InputError
-from graphscan.files import MAX_NODES, FilePath, read_lines, to_number
 
 
 def read_stp(path: FilePath) -> nx.Graph:

@@ -16,9 +16,9 @@ from typing import Any, NoReturn
 import numpy as np
 import pandas as pd
 
-from graphscan import files
+from graphscan.data import files
+from graphscan.data.files import FilePath
 from graphscan.errors import InputError
-from graphscan.files import FilePath
 from graphscan.io import numbers
 from graphscan.solvers.arrays import Floats, Ints
 

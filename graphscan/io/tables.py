@@ -12,15 +12,15 @@ import numpy as np
 import pandas as pd
 
 from graphscan import graphs
+from graphscan.data.files import FilePath, bulk
+from graphscan.data.space import as_positions
 from graphscan.errors import InputError, check_choice
-from graphscan.files import FilePath, bulk
 from graphscan.io import labels
 from graphscan.io.columns import Columns
 from graphscan.io.edges import add_edges
 from graphscan.io.networks import is_network, read_graph
 from graphscan.io.series import SeriesReader, by_date, date_columns, is_series
 from graphscan.io.table import Dialect, Table, read_table
-from graphscan.space import as_positions
 
 _AUTO_DELAUNAY = 100_000  # rows; triangulating more takes far longer than reading them
 

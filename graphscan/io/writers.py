@@ -11,12 +11,12 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
+from graphscan.data.files import writing
+from graphscan.data.space import Space
 from graphscan.errors import import_extra
-from graphscan.files import writing
 from graphscan.report import when
 from graphscan.result import ScanResult
 from graphscan.saved import in_order
-from graphscan.space import Space
 
 _FIELDS = ("score", "count", "expected", "relative_risk", "p_value", "optimal", "upper_bound")
 

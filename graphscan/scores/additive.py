@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from graphscan.inputs import Inputs
+from graphscan.data.inputs import Inputs
 from graphscan.scores.base import DirectedScore, Model
 from graphscan.solvers.arrays import Floats, Ints
 from graphscan.solvers.forms import LINEAR, Form

@@ -7,9 +7,9 @@ from typing import Any, ClassVar, Literal, NamedTuple
 
 import numpy as np
 
-from graphscan.choice import Choice
+from graphscan.data.choice import Choice
+from graphscan.data.inputs import Inputs
 from graphscan.errors import check_choice
-from graphscan.inputs import Inputs
 from graphscan.solvers.arrays import Floats, Ints
 from graphscan.solvers.forms import Form
 

@@ -4,8 +4,8 @@ from functools import partial
 
 import numpy as np
 
+from graphscan.data.inputs import Inputs
 from graphscan.errors import InputError
-from graphscan.inputs import Inputs
 from graphscan.scores.base import DirectedScore, Model, require_whole
 from graphscan.scores.kulldorff import conditional_form
 from graphscan.solvers.arrays import Floats

@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from graphscan.inputs import Inputs
+from graphscan.data.inputs import Inputs
 from graphscan.scores.base import DirectedScore, Model
 from graphscan.solvers.arrays import Floats
 from graphscan.solvers.forms import EXPONENTIAL, Form

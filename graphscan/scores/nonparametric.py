@@ -6,8 +6,8 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from graphscan.data.inputs import Inputs
 from graphscan.errors import check_number
-from graphscan.inputs import Inputs
 from graphscan.scores.base import Model, Score, View
 from graphscan.solvers.arrays import Floats, Ints
 from graphscan.solvers.forms import BINOMIAL, CRITICISM, Form

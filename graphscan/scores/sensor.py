@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from graphscan.data.inputs import Inputs, NodeData
 from graphscan.errors import check_number
-from graphscan.inputs import Inputs, NodeData
 from graphscan.scores.base import Model, Score
 from graphscan.solvers.arrays import Floats, Ints
 from graphscan.solvers.forms import LINEAR, Form

@@ -7,18 +7,18 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from graphscan.choice import Choice
+from graphscan.data.choice import Choice
+from graphscan.data.neighborhoods import Atlas, Neighborhood
+from graphscan.data.shapes import Rectangle
+from graphscan.data.space import Space
 from graphscan.errors import InputError
-from graphscan.neighborhoods import Atlas, Neighborhood
 from graphscan.scores.base import Score
 from graphscan.searches.layers import Layer, Problem
-from graphscan.shapes import Rectangle
 from graphscan.solvers.arrays import Flags, Floats, Ints
 from graphscan.solvers.forms import Form
 from graphscan.solvers.hoods import Hoods, invert, scan_prefixes
 from graphscan.solvers.tally import HOOD, Batch, Tally
 from graphscan.solvers.watch import Watch
-from graphscan.space import Space
 from graphscan.temporal.windows import Time
 
 if TYPE_CHECKING:

@@ -4,13 +4,13 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from graphscan.data.neighborhoods import Nearest, Neighborhood, check_within
+from graphscan.data.space import Space
 from graphscan.errors import check_number
-from graphscan.neighborhoods import Nearest, Neighborhood, check_within
 from graphscan.searches.base import Finding, HoodPlan, Search, Task, mass_limit
 from graphscan.searches.regions import Regions, zones
 from graphscan.solvers.circles import scan_circles
 from graphscan.solvers.tally import HOOD
-from graphscan.space import Space
 
 
 class Circles(Search):

@@ -4,8 +4,9 @@ from typing import Literal
 
 import numpy as np
 
+from graphscan.data.neighborhoods import Neighborhood, check_within
+from graphscan.data.space import Space
 from graphscan.errors import InputError, check_choice, check_number
-from graphscan.neighborhoods import Neighborhood, check_within
 from graphscan.scores.base import Score
 from graphscan.scores.nonparametric import HigherCriticism
 from graphscan.searches.base import Search, Task
@@ -17,7 +18,6 @@ from graphscan.solvers.forms import Form
 from graphscan.solvers.routes import search_routes
 from graphscan.solvers.tally import bar_for
 from graphscan.solvers.walk import Patch, Rules, extract
-from graphscan.space import Space
 from graphscan.temporal.windows import Time
 
 _BUDGET = 1e7  # arcs, about 0.1 s, before a neighborhood goes to the full solver

@@ -6,15 +6,15 @@ from typing import Any, Literal
 
 import numpy as np
 
+from graphscan.data.neighborhoods import Points
+from graphscan.data.shapes import Disk
+from graphscan.data.space import Space
 from graphscan.errors import InputError, check_choice
-from graphscan.neighborhoods import Points
 from graphscan.searches.base import Search, Task
 from graphscan.searches.regions import Regions, Stretches, tally_regions, zones
 from graphscan.searches.sites import ShapePlan, Sites
-from graphscan.shapes import Disk
 from graphscan.solvers.arrays import Floats, Ints
 from graphscan.solvers.disks import SLACK, sum_pencils
-from graphscan.space import Space
 
 _CHUNK = 2**17  # disks to list at once
 _PART = 2**27  # visits to a point in one part of the search

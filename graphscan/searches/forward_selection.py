@@ -5,6 +5,8 @@ from functools import lru_cache
 
 import numpy as np
 
+from graphscan.data.shapes import Rectangle
+from graphscan.data.space import Space
 from graphscan.errors import InputError, check_number, check_whole
 from graphscan.scores.base import Score
 from graphscan.scores.poisson import Poisson
@@ -12,11 +14,9 @@ from graphscan.searches.base import Finding, Plan, Search, Task
 from graphscan.searches.layers import Layer, Problem
 from graphscan.searches.regions import assess
 from graphscan.searches.sites import Lattice
-from graphscan.shapes import Rectangle
 from graphscan.solvers.arrays import Floats
 from graphscan.solvers.partition import TERMS, Growth, Tables, Tree, grow
 from graphscan.solvers.tally import admit
-from graphscan.space import Space
 from graphscan.temporal.windows import Emerging, Smoothed, Time
 
 _BOOTSTRAPS, _BOOTSTRAP_CELLS = 300, 2500

@@ -5,8 +5,9 @@ from typing import Any, Literal
 
 import numpy as np
 
+from graphscan.data.neighborhoods import Nearest
+from graphscan.data.space import Space
 from graphscan.errors import check_choice, check_number, check_whole
-from graphscan.neighborhoods import Nearest
 from graphscan.searches.base import Finding, Search, Task, best_subset
 from graphscan.searches.layers import Layer, Problem
 from graphscan.searches.walking import Domains
@@ -16,7 +17,6 @@ from graphscan.solvers.multiscan import scan_sizes
 from graphscan.solvers.tally import EXTENT, HOOD, TIE, Tally
 from graphscan.solvers.walk import Rules
 from graphscan.solvers.watch import Watch
-from graphscan.space import Space
 
 
 class Multiscan(Search):

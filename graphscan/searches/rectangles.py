@@ -6,17 +6,17 @@ from typing import Any
 
 import numpy as np
 
+from graphscan.data.shapes import rotate
+from graphscan.data.space import Space
 from graphscan.errors import InputError, check_number, check_whole
 from graphscan.searches.base import Search, Task
 from graphscan.searches.regions import Regions, assess, doubt_sums
 from graphscan.searches.sites import Lattice, ShapePlan, Sites, half_open
-from graphscan.shapes import rotate
 from graphscan.solvers.arrays import Floats, Ints
 from graphscan.solvers.forms import Form, evaluate
 from graphscan.solvers.rectangles import Box, Grids, Sides, list_boxes, walk_boxes
 from graphscan.solvers.regions import Limits
 from graphscan.solvers.tally import TIE, admit, bar_for
-from graphscan.space import Space
 
 _MOST_CELLS = 2**24
 _CHUNK = 2**16  # rectangles to list at once

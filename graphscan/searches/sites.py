@@ -8,16 +8,16 @@ from typing import Any
 
 import numpy as np
 
+from graphscan.data.sampling import Population
+from graphscan.data.shapes import Rectangle
+from graphscan.data.space import Space
 from graphscan.errors import InputError
-from graphscan.sampling import Population
 from graphscan.searches.base import Finding, Plan
 from graphscan.searches.layers import Layer
-from graphscan.shapes import Rectangle
 from graphscan.solvers.arrays import Flags, Floats, Ints
 from graphscan.solvers.forms import evaluate
 from graphscan.solvers.regions import Limits
 from graphscan.solvers.watch import Watch
-from graphscan.space import Space
 
 
 @dataclass(frozen=True)

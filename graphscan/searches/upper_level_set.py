@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from graphscan.data.neighborhoods import Neighborhood, check_within
+from graphscan.data.space import Space
 from graphscan.errors import check_number
-from graphscan.neighborhoods import Neighborhood, check_within
 from graphscan.searches.base import Finding, HoodPlan, Search, Task, mass_limit
 from graphscan.searches.layers import Layer
 from graphscan.searches.regions import Regions, Stretches
@@ -14,7 +15,6 @@ from graphscan.solvers.arrays import Flags, Floats
 from graphscan.solvers.finish import drop_idle
 from graphscan.solvers.levels import Levels, list_levels, scan_levels
 from graphscan.solvers.watch import Watch
-from graphscan.space import Space
 
 
 class UpperLevelSet(Search):

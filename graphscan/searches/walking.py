@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from graphscan.neighborhoods import Neighborhood
+from graphscan.data.neighborhoods import Neighborhood
+from graphscan.data.space import Space
 from graphscan.searches.base import Finding, HoodPlan, Task
 from graphscan.solvers.arrays import Flags, Floats, Ints
 from graphscan.solvers.forms import LINEAR, Form, evaluate
 from graphscan.solvers.tally import TIE, UPDATES, Tally
 from graphscan.solvers.walk import Rules, walk_hoods
 from graphscan.solvers.watch import Watch
-from graphscan.space import Space
 
 _NUDGE = 1e-8  # of the score: a price per node that only tells tied sets apart
 _SMALL, _TINY = 300, 32  # nodes; in a tiny graph the second search costs next to nothing

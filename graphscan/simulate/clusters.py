@@ -7,10 +7,10 @@ from typing import Any, Literal
 import networkx as nx
 import numpy as np
 
+from graphscan.data.inputs import Inputs, NodeData
+from graphscan.data.space import Space, as_networkx
 from graphscan.errors import InputError, check_choice, check_number, check_whole
 from graphscan.inference import as_rng, as_seed
-from graphscan.inputs import Inputs, NodeData
-from graphscan.space import Space, as_networkx
 
 Shape = Literal["compact", "elongated", "random"]
 

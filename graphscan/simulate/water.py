@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from graphscan.data.files import FilePath, decode, read_bytes
 from graphscan.errors import InputError, check_number, check_whole, import_extra
-from graphscan.files import FilePath, decode, read_bytes
 from graphscan.inference import as_rng
 from graphscan.io.epanet import read_epanet
 

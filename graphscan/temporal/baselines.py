@@ -6,8 +6,8 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from graphscan.data.inputs import Estimator, Inputs, NodeData, group_numbers
 from graphscan.errors import InputError, check_choice, check_number, check_whole
-from graphscan.inputs import Estimator, Inputs, NodeData, group_numbers
 from graphscan.solvers.arrays import Floats
 
 METHODS = (

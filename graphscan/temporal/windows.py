@@ -7,7 +7,7 @@ from dataclasses import KW_ONLY
 
 import numpy as np
 
-from graphscan.choice import Choice
+from graphscan.data.choice import Choice
 from graphscan.errors import check_choice, check_number, check_whole
 from graphscan.solvers.arrays import Floats
 

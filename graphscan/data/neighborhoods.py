@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from graphscan.choice import Choice
+from graphscan.data.choice import Choice
+from graphscan.data.space import Space, chord, embed, great_circle
 from graphscan.errors import check_kind, check_number, check_whole
 from graphscan.solvers.arrays import Flags, Floats, Ints
 from graphscan.solvers.graph import Graph, balls
 from graphscan.solvers.hoods import Holders, Hoods, invert, redundant
-from graphscan.space import Space, chord, embed, great_circle
 
 Builder = Callable[[Ints], Hoods]
 

@@ -9,10 +9,10 @@ from typing import Any, NoReturn, TypeAlias
 import networkx as nx
 import numpy as np
 
-from graphscan.choice import Choice
+from graphscan.data.choice import Choice
+from graphscan.data.space import Space
 from graphscan.errors import InputError
 from graphscan.solvers.arrays import Flags, Floats, Ints
-from graphscan.space import Space
 
 NodeData: TypeAlias = Any
 """An attribute's name, a mapping or pandas object keyed by node, or an array in node order."""

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from graphscan.choice import Choice
+from graphscan.data.choice import Choice
 from graphscan.solvers.arrays import Floats
 
 

@@ -3,9 +3,9 @@
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import KW_ONLY
 
-from graphscan.choice import Choice
+from graphscan.data.choice import Choice
+from graphscan.data.inputs import NodeData
 from graphscan.errors import InputError, check_choice
-from graphscan.inputs import NodeData
 
 _MOST = 12  # streams whose subsets are all tried
 

@@ -1,0 +1,1 @@
+"""The graph and its values as arrays; neighborhoods; shapes."""
