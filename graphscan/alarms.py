@@ -10,9 +10,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 from graphscan import parallel
 from graphscan.data.inputs import NodeData
 from graphscan.errors import InputError
+from graphscan.plans.base import Task
 from graphscan.posing import Posed, Setup
 from graphscan.scores.poisson import Poisson
-from graphscan.searches.base import Task
 from graphscan.solvers.arrays import Floats
 from graphscan.solvers.tally import Tally
 from graphscan.solvers.watch import Watch

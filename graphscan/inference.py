@@ -8,11 +8,11 @@ import numpy as np
 
 from graphscan import parallel
 from graphscan.errors import check_whole
+from graphscan.plans.base import Plan, Task
+from graphscan.plans.layers import Problem
+from graphscan.plans.sites import ShapePlan, Sites
+from graphscan.plans.sweep import Sweep
 from graphscan.progress import showing
-from graphscan.searches.base import Plan, Task
-from graphscan.searches.layers import Problem
-from graphscan.searches.sites import ShapePlan, Sites
-from graphscan.searches.sweep import Sweep
 from graphscan.solvers.arrays import Floats
 from graphscan.solvers.tally import Tally
 from graphscan.solvers.watch import Watch

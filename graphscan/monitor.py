@@ -17,6 +17,7 @@ from graphscan.feed import Feed
 from graphscan.history import History, plain_date
 from graphscan.inference import as_seed
 from graphscan.pipeline import Run
+from graphscan.plans.base import Search
 from graphscan.posing import prepare
 from graphscan.progress import showing
 from graphscan.report import when
@@ -24,7 +25,6 @@ from graphscan.result import ScanResult
 from graphscan.scores.base import Score
 from graphscan.scores.permutation import Permutation
 from graphscan.scores.poisson import Poisson
-from graphscan.searches.base import Search
 from graphscan.searches.connected import Connected
 from graphscan.solvers.arrays import Floats, Ints
 from graphscan.solvers.watch import Watch

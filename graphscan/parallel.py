@@ -7,8 +7,8 @@ from functools import partial
 from typing import Any, TypeVar
 
 from graphscan.errors import InputError
+from graphscan.plans.sweep import GRACE
 from graphscan.progress import showing
-from graphscan.searches.sweep import GRACE
 from graphscan.solvers.watch import Watch
 
 Item = TypeVar("Item")

@@ -11,19 +11,19 @@ from graphscan.data.sampling import Population
 from graphscan.data.space import Space
 from graphscan.data.streams import Streams
 from graphscan.errors import InputError, check_kind
+from graphscan.plans.base import Plan, Search
+from graphscan.plans.emerging import series_plan
+from graphscan.plans.layers import Problem, StreamProblem, smoothed, summed
 from graphscan.scores.base import Model, Score
 from graphscan.scores.exponential import Exponential
 from graphscan.scores.gaussian import Gaussian, GaussianVariance
 from graphscan.scores.kulldorff import Kulldorff
 from graphscan.scores.permutation import Permutation
 from graphscan.scores.poisson import Poisson
-from graphscan.searches.base import Plan, Search
 from graphscan.searches.circles import Circles
 from graphscan.searches.connected import Connected
 from graphscan.searches.disks import Disks
-from graphscan.searches.layers import Problem, StreamProblem, smoothed, summed
 from graphscan.searches.rectangles import Rectangles
-from graphscan.searches.series import series_plan
 from graphscan.searches.upper_level_set import UpperLevelSet
 from graphscan.temporal.baselines import Baseline
 from graphscan.temporal.windows import Emerging, Persistent, Smoothed, Time

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 from graphscan import plot, report, saved, timeplots
 from graphscan.data.shapes import Disk, Rectangle
 from graphscan.errors import InputError
+from graphscan.plans.base import Search
 from graphscan.plot import Backdrop
 from graphscan.scores.base import Score
-from graphscan.searches.base import Search
 from graphscan.temporal.windows import Time
 
 if TYPE_CHECKING:

@@ -4,11 +4,11 @@ from typing import Any
 
 from graphscan.data.inputs import NodeData
 from graphscan.pipeline import Run
+from graphscan.plans.base import Search
 from graphscan.posing import prepare
 from graphscan.result import ScanResult
 from graphscan.scores.base import Score
 from graphscan.scores.poisson import Poisson
-from graphscan.searches.base import Search
 from graphscan.searches.connected import Connected
 from graphscan.temporal.windows import Time
 

@@ -26,6 +26,7 @@ ORDER = [
     "posing",
     "result plot timeplots report saved inference parallel progress",
     "searches",
+    "plans",
     "scores temporal",
     "data",
     "solvers errors",

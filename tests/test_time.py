@@ -13,8 +13,8 @@ from scipy.optimize import minimize
 from test_brute_force import SEARCHES, TRIALS, check_clusters, rng_for
 
 import graphscan as gs
+from graphscan.plans import emerging
 from graphscan.scores.permutation import _draw
-from graphscan.searches import series
 
 
 def test_the_step_method_equals_a_direct_maximization():
@@ -54,7 +54,7 @@ def test_a_large_emerging_scan_says_that_it_is_not_proved(monkeypatch):
     G, options = grid(5), {"time": gs.Emerging(3), "replicates": 5, "seed": 0}
     count = np.random.default_rng(0).poisson(3, (25, 3))
     exact = gs.scan(G, count, 3, **options).best
-    monkeypatch.setattr(series, "_BUDGET", 0)
+    monkeypatch.setattr(emerging, "_BUDGET", 0)
     rough = gs.scan(G, count, 3, **options).best
     assert (exact.optimal, rough.optimal) == (True, False)
     assert (

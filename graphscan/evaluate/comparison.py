@@ -12,10 +12,10 @@ from graphscan.alarms import learned_threshold
 from graphscan.errors import InputError, check_kind, check_number
 from graphscan.evaluate.accuracy import Weights, overlap, power, precision, recall
 from graphscan.pipeline import Run
+from graphscan.plans.base import Search
 from graphscan.posing import prepare
 from graphscan.scores.base import Score
 from graphscan.scores.poisson import Poisson
-from graphscan.searches.base import Search
 from graphscan.simulate.clusters import Case
 from graphscan.solvers.watch import Watch
 from graphscan.temporal.windows import Time

@@ -17,10 +17,10 @@ from graphscan.evaluate.accuracy import finite_threshold, overlap
 from graphscan.evaluate.comparison import named
 from graphscan.inference import as_rng
 from graphscan.pipeline import Run
+from graphscan.plans.base import Search
 from graphscan.posing import Setup, prepare
 from graphscan.scores.base import Score
 from graphscan.scores.poisson import Poisson
-from graphscan.searches.base import Search
 from graphscan.solvers.arrays import Floats, Ints
 from graphscan.solvers.watch import Watch
 from graphscan.temporal.baselines import Baseline

@@ -7,8 +7,8 @@ import numpy as np
 from graphscan.data.neighborhoods import Nearest, Neighborhood, check_within
 from graphscan.data.space import Space
 from graphscan.errors import check_number
-from graphscan.searches.base import Finding, HoodPlan, Search, Task, mass_limit
-from graphscan.searches.regions import Regions, zones
+from graphscan.plans.base import Finding, HoodPlan, Search, Task, mass_limit
+from graphscan.plans.regions import Regions, zones
 from graphscan.solvers.circles import scan_circles
 from graphscan.solvers.tally import HOOD
 

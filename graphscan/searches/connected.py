@@ -7,11 +7,11 @@ import numpy as np
 from graphscan.data.neighborhoods import Neighborhood, check_within
 from graphscan.data.space import Space
 from graphscan.errors import InputError, check_choice, check_number
+from graphscan.plans.base import Search, Task
+from graphscan.plans.walking import WalkPlan, leave_open
 from graphscan.scores.base import Score
 from graphscan.scores.nonparametric import HigherCriticism
-from graphscan.searches.base import Search, Task
 from graphscan.searches.upper_level_set import tally_levels
-from graphscan.searches.walking import WalkPlan, leave_open
 from graphscan.solvers.arrays import Floats
 from graphscan.solvers.finish import finish
 from graphscan.solvers.forms import Form

@@ -10,9 +10,9 @@ from graphscan.data.neighborhoods import Points
 from graphscan.data.shapes import Disk
 from graphscan.data.space import Space
 from graphscan.errors import InputError, check_choice
-from graphscan.searches.base import Search, Task
-from graphscan.searches.regions import Regions, Stretches, tally_regions, zones
-from graphscan.searches.sites import ShapePlan, Sites
+from graphscan.plans.base import Search, Task
+from graphscan.plans.regions import Regions, Stretches, tally_regions, zones
+from graphscan.plans.sites import ShapePlan, Sites
 from graphscan.solvers.arrays import Floats, Ints
 from graphscan.solvers.disks import SLACK, sum_pencils
 

@@ -8,12 +8,12 @@ import numpy as np
 from graphscan.data.shapes import Rectangle
 from graphscan.data.space import Space
 from graphscan.errors import InputError, check_number, check_whole
+from graphscan.plans.base import Finding, Plan, Search, Task
+from graphscan.plans.layers import Layer, Problem
+from graphscan.plans.regions import assess
+from graphscan.plans.sites import Lattice
 from graphscan.scores.base import Score
 from graphscan.scores.poisson import Poisson
-from graphscan.searches.base import Finding, Plan, Search, Task
-from graphscan.searches.layers import Layer, Problem
-from graphscan.searches.regions import assess
-from graphscan.searches.sites import Lattice
 from graphscan.solvers.arrays import Floats
 from graphscan.solvers.partition import TERMS, Growth, Tables, Tree, grow
 from graphscan.solvers.tally import admit

@@ -8,9 +8,9 @@ import numpy as np
 from graphscan.data.neighborhoods import Nearest
 from graphscan.data.space import Space
 from graphscan.errors import check_choice, check_number, check_whole
-from graphscan.searches.base import Finding, Search, Task, best_subset
-from graphscan.searches.layers import Layer, Problem
-from graphscan.searches.walking import Domains
+from graphscan.plans.base import Finding, Search, Task, best_subset
+from graphscan.plans.layers import Layer, Problem
+from graphscan.plans.walking import Domains
 from graphscan.solvers.arrays import Floats, Ints
 from graphscan.solvers.hoods import Hoods
 from graphscan.solvers.multiscan import scan_sizes

@@ -9,9 +9,9 @@ import numpy as np
 from graphscan.data.shapes import rotate
 from graphscan.data.space import Space
 from graphscan.errors import InputError, check_number, check_whole
-from graphscan.searches.base import Search, Task
-from graphscan.searches.regions import Regions, assess, doubt_sums
-from graphscan.searches.sites import Lattice, ShapePlan, Sites, half_open
+from graphscan.plans.base import Search, Task
+from graphscan.plans.regions import Regions, assess, doubt_sums
+from graphscan.plans.sites import Lattice, ShapePlan, Sites, half_open
 from graphscan.solvers.arrays import Floats, Ints
 from graphscan.solvers.forms import Form, evaluate
 from graphscan.solvers.rectangles import Box, Grids, Sides, list_boxes, walk_boxes

@@ -8,9 +8,9 @@ import numpy as np
 from graphscan.data.neighborhoods import Neighborhood, check_within
 from graphscan.data.space import Space
 from graphscan.errors import check_number
-from graphscan.searches.base import Finding, HoodPlan, Search, Task, mass_limit
-from graphscan.searches.layers import Layer
-from graphscan.searches.regions import Regions, Stretches
+from graphscan.plans.base import Finding, HoodPlan, Search, Task, mass_limit
+from graphscan.plans.layers import Layer
+from graphscan.plans.regions import Regions, Stretches
 from graphscan.solvers.arrays import Flags, Floats
 from graphscan.solvers.finish import drop_idle
 from graphscan.solvers.levels import Levels, list_levels, scan_levels

@@ -12,8 +12,8 @@ from graphscan.data.neighborhoods import Atlas, Neighborhood
 from graphscan.data.shapes import Rectangle
 from graphscan.data.space import Space
 from graphscan.errors import InputError
+from graphscan.plans.layers import Layer, Problem
 from graphscan.scores.base import Score
-from graphscan.searches.layers import Layer, Problem
 from graphscan.solvers.arrays import Flags, Floats, Ints
 from graphscan.solvers.forms import Form
 from graphscan.solvers.hoods import Hoods, invert, scan_prefixes
@@ -22,7 +22,7 @@ from graphscan.solvers.watch import Watch
 from graphscan.temporal.windows import Time
 
 if TYPE_CHECKING:
-    from graphscan.searches.regions import Regions
+    from graphscan.plans.regions import Regions
 
 
 @dataclass(frozen=True)

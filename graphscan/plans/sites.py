@@ -12,8 +12,8 @@ from graphscan.data.sampling import Population
 from graphscan.data.shapes import Rectangle
 from graphscan.data.space import Space
 from graphscan.errors import InputError
-from graphscan.searches.base import Finding, Plan
-from graphscan.searches.layers import Layer
+from graphscan.plans.base import Finding, Plan
+from graphscan.plans.layers import Layer
 from graphscan.solvers.arrays import Flags, Floats, Ints
 from graphscan.solvers.forms import evaluate
 from graphscan.solvers.regions import Limits

@@ -8,7 +8,7 @@ import numpy as np
 
 from graphscan.data.neighborhoods import Neighborhood
 from graphscan.data.space import Space
-from graphscan.searches.base import Finding, HoodPlan, Task
+from graphscan.plans.base import Finding, HoodPlan, Task
 from graphscan.solvers.arrays import Flags, Floats, Ints
 from graphscan.solvers.forms import LINEAR, Form, evaluate
 from graphscan.solvers.tally import TIE, UPDATES, Tally

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from graphscan.searches.base import Finding, Plan, Task
-from graphscan.searches.layers import Problem
+from graphscan.plans.base import Finding, Plan, Task
+from graphscan.plans.layers import Problem
 from graphscan.solvers.arrays import Flags
 from graphscan.solvers.tally import TIE, UPDATES, Tally
 from graphscan.solvers.watch import Watch

@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from graphscan.plans.base import Finding, Plan, Task, best_subset
+from graphscan.plans.layers import Layer
+from graphscan.plans.regions import assess, tally_regions
+from graphscan.plans.walking import Domains
 from graphscan.scores.base import View
-from graphscan.searches.base import Finding, Plan, Task, best_subset
-from graphscan.searches.layers import Layer
-from graphscan.searches.regions import assess, tally_regions
-from graphscan.searches.walking import Domains
 from graphscan.solvers.arrays import Flags, Floats, Ints
 from graphscan.solvers.emerging import Domain, branch_series, pooled
 from graphscan.solvers.finish import drop_idle

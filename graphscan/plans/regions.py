@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from graphscan.searches.base import Finding, Task
-from graphscan.searches.layers import Layer
+from graphscan.plans.base import Finding, Task
+from graphscan.plans.layers import Layer
 from graphscan.solvers.arrays import Floats, Ints
 from graphscan.solvers.emerging import pooled
 from graphscan.solvers.forms import evaluate
