@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from graphscan import parallel
 from graphscan.data.inputs import NodeData
+from graphscan.engine import parallel
+from graphscan.engine.setup import Posed, Setup
 from graphscan.errors import InputError
 from graphscan.plans.base import Task
-from graphscan.posing import Posed, Setup
 from graphscan.scores.poisson import Poisson
 from graphscan.solvers.arrays import Floats
 from graphscan.solvers.tally import Tally

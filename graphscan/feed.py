@@ -7,9 +7,9 @@ import numpy as np
 
 from graphscan.data.inputs import Dated, Inputs, NodeData
 from graphscan.data.streams import Streams
+from graphscan.engine.setup import Setup
 from graphscan.errors import InputError
 from graphscan.history import History, plain_date
-from graphscan.posing import Setup
 from graphscan.solvers.arrays import Floats
 from graphscan.temporal.baselines import Baseline
 from graphscan.temporal.windows import Smoothed, Time

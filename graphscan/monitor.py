@@ -8,18 +8,19 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from graphscan import alarms, parallel, saved, timeplots
+from graphscan import alarms, saved, timeplots
 from graphscan.data.choice import decode, encode
 from graphscan.data.files import FilePath, read_bytes, writing
 from graphscan.data.inputs import NodeData, read
+from graphscan.engine import parallel
+from graphscan.engine.inference import as_seed
+from graphscan.engine.progress import showing
+from graphscan.engine.run import Run
+from graphscan.engine.setup import prepare
 from graphscan.errors import InputError, check_kind, check_number, check_whole
 from graphscan.feed import Feed
 from graphscan.history import History, plain_date
-from graphscan.inference import as_seed
-from graphscan.pipeline import Run
 from graphscan.plans.base import Search
-from graphscan.posing import prepare
-from graphscan.progress import showing
 from graphscan.report import when
 from graphscan.result import ScanResult
 from graphscan.scores.base import Score

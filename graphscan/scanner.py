@@ -3,9 +3,9 @@
 from typing import Any
 
 from graphscan.data.inputs import NodeData
-from graphscan.pipeline import Run
+from graphscan.engine.run import Run
+from graphscan.engine.setup import prepare
 from graphscan.plans.base import Search
-from graphscan.posing import prepare
 from graphscan.result import ScanResult
 from graphscan.scores.base import Score
 from graphscan.scores.poisson import Poisson

@@ -9,8 +9,8 @@ from cases import SCORES, data_for, grid, noise, small_graph
 from test_brute_force import SEARCHES, refused, rng_for
 
 import graphscan as gs
-from graphscan.inference import Replicates
-from graphscan.posing import prepare
+from graphscan.engine.inference import Replicates
+from graphscan.engine.setup import prepare
 
 
 def as_data(score, draws, baseline, model):

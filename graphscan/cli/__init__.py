@@ -13,8 +13,8 @@ from graphscan.cli.benchmark import benchmark
 from graphscan.cli.demo import demo
 from graphscan.cli.monitor import monitor
 from graphscan.cli.scan import scan
+from graphscan.engine.progress import compile_notice
 from graphscan.errors import InputError
-from graphscan.progress import compile_notice
 
 
 @click.group(

@@ -6,7 +6,7 @@ import click
 
 from graphscan.cli.outputs import PICTURES, check_outputs, figure_file, unused
 from graphscan.cli.scan import cluster_at
-from graphscan.progress import showing
+from graphscan.engine.progress import showing
 from graphscan.solvers.watch import Watch
 
 _POSITIVE = click.FloatRange(0, min_open=True)

@@ -9,16 +9,17 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from graphscan import parallel, plot
+from graphscan import plot
 from graphscan.data.inputs import Inputs, NodeData
 from graphscan.data.space import Space
+from graphscan.engine import parallel
+from graphscan.engine.inference import as_rng
+from graphscan.engine.run import Run
+from graphscan.engine.setup import Setup, prepare
 from graphscan.errors import InputError
 from graphscan.evaluate.accuracy import finite_threshold, overlap
 from graphscan.evaluate.comparison import named
-from graphscan.inference import as_rng
-from graphscan.pipeline import Run
 from graphscan.plans.base import Search
-from graphscan.posing import Setup, prepare
 from graphscan.scores.base import Score
 from graphscan.scores.poisson import Poisson
 from graphscan.solvers.arrays import Floats, Ints

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from graphscan.data.sampling import Population
+from graphscan.engine.inference import as_rng
 from graphscan.errors import InputError, check_number, check_whole
-from graphscan.inference import as_rng
 from graphscan.solvers.arrays import Floats
 
 

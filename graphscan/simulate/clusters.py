@@ -9,8 +9,8 @@ import numpy as np
 
 from graphscan.data.inputs import Inputs, NodeData
 from graphscan.data.space import Space, as_networkx
+from graphscan.engine.inference import as_rng, as_seed
 from graphscan.errors import InputError, check_choice, check_number, check_whole
-from graphscan.inference import as_rng, as_seed
 
 Shape = Literal["compact", "elongated", "random"]
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from graphscan.engine.inference import as_rng
 from graphscan.errors import InputError, check_number, check_whole
-from graphscan.inference import as_rng
 
 _WEEK = np.array([1.15, 1.05, 1.0, 0.97, 0.95, 0.9, 0.98])  # from Monday
 

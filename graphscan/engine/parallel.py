@@ -6,9 +6,9 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any, TypeVar
 
+from graphscan.engine.progress import showing
+from graphscan.engine.sweep import GRACE
 from graphscan.errors import InputError
-from graphscan.plans.sweep import GRACE
-from graphscan.progress import showing
 from graphscan.solvers.watch import Watch
 
 Item = TypeVar("Item")

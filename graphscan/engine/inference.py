@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from graphscan import parallel
+from graphscan.engine import parallel
+from graphscan.engine.progress import showing
+from graphscan.engine.sweep import Sweep
 from graphscan.errors import check_whole
 from graphscan.plans.base import Plan, Task
 from graphscan.plans.layers import Problem
 from graphscan.plans.sites import ShapePlan, Sites
-from graphscan.plans.sweep import Sweep
-from graphscan.progress import showing
 from graphscan.solvers.arrays import Floats
 from graphscan.solvers.tally import Tally
 from graphscan.solvers.watch import Watch

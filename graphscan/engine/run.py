@@ -7,16 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from graphscan import inference, parallel
 from graphscan.data.inputs import NodeData
 from graphscan.data.space import Space
+from graphscan.engine import inference, parallel
+from graphscan.engine.progress import showing
+from graphscan.engine.setup import Posed, Setup
+from graphscan.engine.sweep import Outcome, Sweep, merge
 from graphscan.errors import Interrupted, check_choice, check_number, check_whole
 from graphscan.plans.base import Finding, Plan
 from graphscan.plans.layers import Problem
-from graphscan.plans.sweep import Outcome, Sweep, merge
 from graphscan.plot import Backdrop
-from graphscan.posing import Posed, Setup
-from graphscan.progress import showing
 from graphscan.result import Cluster, ScanResult
 from graphscan.solvers.watch import Watch
 from graphscan.timeplots import Course
