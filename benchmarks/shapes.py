@@ -8,7 +8,7 @@ import numpy as np
 from common import best_of, report, report_speedup, report_time, run_parts, seconds, show
 
 import graphscan as gs
-from graphscan.alarms import Simulation
+from graphscan.monitor.alarms import Simulation
 from graphscan.solvers.watch import Watch
 
 OUTBREAKS = {  # rows and columns as in Table 1 of Sparks and Ickowicz, counted from 1

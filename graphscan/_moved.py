@@ -5,9 +5,11 @@ import sys
 
 _MOVED = {
     "neighborhoods": "data.neighborhoods",
+    "plot": "result.plot",
     "sampling": "data.sampling",
     "shapes": "data.shapes",
     "streams": "data.streams",
+    "timeplots": "result.timeplots",
 }
 
 

@@ -9,7 +9,7 @@ import numpy as np
 import graphscan as gs
 from graphscan.cli.choices import TIMES, Options, given, number_or_column, refuse, score_name
 from graphscan.errors import InputError
-from graphscan.report import when
+from graphscan.result.text import when
 
 _SATSCAN = ("coordinates", "population", "controls", "covariates", "study_period")
 _POLYGONS = ("graph_id", "rook", "tolerance")

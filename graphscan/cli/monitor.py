@@ -12,8 +12,8 @@ from graphscan.cli.outputs import PICTURES, check_outputs, figure_file
 from graphscan.cli.scan import needs_edges
 from graphscan.data.choice import encode
 from graphscan.errors import InputError
-from graphscan.report import listing, table, when
-from graphscan.saved import in_order, stamp
+from graphscan.result.saved import in_order, stamp
+from graphscan.result.text import listing, table, when
 
 _FORMATS = (".json", ".csv", *PICTURES)
 

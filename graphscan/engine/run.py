@@ -16,10 +16,10 @@ from graphscan.engine.sweep import Outcome, Sweep, merge
 from graphscan.errors import Interrupted, check_choice, check_number, check_whole
 from graphscan.plans.base import Finding, Plan
 from graphscan.plans.layers import Problem
-from graphscan.plot import Backdrop
 from graphscan.result import Cluster, ScanResult
+from graphscan.result.plot import Backdrop
+from graphscan.result.timeplots import Course
 from graphscan.solvers.watch import Watch
-from graphscan.timeplots import Course
 
 
 class Run:

@@ -6,8 +6,8 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from graphscan.alarms import learned_threshold
 from graphscan.errors import InputError, check_number
+from graphscan.monitor.alarms import learned_threshold
 from graphscan.result import Cluster
 
 Nodes: TypeAlias = Cluster | Iterable[Hashable] | None

@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from graphscan import plot
-from graphscan.alarms import learned_threshold
 from graphscan.engine import parallel
 from graphscan.engine.run import Run
 from graphscan.engine.setup import prepare
 from graphscan.errors import InputError, check_kind, check_number
 from graphscan.evaluate.accuracy import Weights, overlap, power, precision, recall
+from graphscan.monitor.alarms import learned_threshold
 from graphscan.plans.base import Search
+from graphscan.result import plot
 from graphscan.scores.base import Score
 from graphscan.scores.poisson import Poisson
 from graphscan.simulate.clusters import Case

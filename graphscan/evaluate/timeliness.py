@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from graphscan import plot
 from graphscan.data.inputs import Inputs, NodeData
 from graphscan.data.space import Space
 from graphscan.engine import parallel
@@ -20,6 +19,7 @@ from graphscan.errors import InputError
 from graphscan.evaluate.accuracy import finite_threshold, overlap
 from graphscan.evaluate.comparison import named
 from graphscan.plans.base import Search
+from graphscan.result import plot
 from graphscan.scores.base import Score
 from graphscan.scores.poisson import Poisson
 from graphscan.solvers.arrays import Floats, Ints

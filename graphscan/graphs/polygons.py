@@ -8,7 +8,7 @@ import networkx as nx
 import numpy as np
 
 from graphscan.errors import InputError, check_choice, check_number, import_extra
-from graphscan.report import listing
+from graphscan.result.text import listing
 
 
 def contiguity(

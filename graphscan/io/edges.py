@@ -12,7 +12,7 @@ from graphscan.data.files import FilePath
 from graphscan.errors import InputError
 from graphscan.io import labels
 from graphscan.io.table import Dialect, Table, key_of, read_table
-from graphscan.report import listing
+from graphscan.result.text import listing
 
 _ENDS = (("source", "target"), ("from", "to"), ("u", "v"), ("node1", "node2"), ("id1", "id2"))
 

@@ -11,7 +11,7 @@ from graphscan.errors import InputError
 from graphscan.io import dates, labels
 from graphscan.io.columns import Columns
 from graphscan.io.table import Table
-from graphscan.report import listing, when
+from graphscan.result.text import listing, when
 from graphscan.solvers.arrays import Floats, Ints
 from graphscan.temporal.calendar import to_steps
 

@@ -5,11 +5,11 @@ from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from graphscan import plot, report, saved, timeplots
 from graphscan.data.shapes import Disk, Rectangle
 from graphscan.errors import InputError
 from graphscan.plans.base import Search
-from graphscan.plot import Backdrop
+from graphscan.result import plot, saved, text, timeplots
+from graphscan.result.plot import Backdrop
 from graphscan.scores.base import Score
 from graphscan.temporal.windows import Time
 
@@ -87,7 +87,7 @@ class Cluster:
     def __repr__(self) -> str:
         p_value = "" if self.p_value is None else f", p_value={self.p_value:.4g}"
         return (
-            f"Cluster(nodes={{{report.listing(map(repr, saved.in_order(self.nodes)), 60)}}}, "
+            f"Cluster(nodes={{{text.listing(map(repr, saved.in_order(self.nodes)), 60)}}}, "
             f"score={self.score:.6g}{p_value}, optimal={self.optimal})"
         )
 
@@ -148,7 +148,7 @@ class ScanResult:
         return self.clusters[0] if self.clusters else None
 
     def __repr__(self) -> str:
-        return report.summary(self, self._names)
+        return text.summary(self, self._names)
 
     def to_frame(self) -> "pd.DataFrame":
         """One row a cluster, indexed by rank from 1."""

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from graphscan import alarms, saved, timeplots
 from graphscan.data.choice import decode, encode
 from graphscan.data.files import FilePath, read_bytes, writing
 from graphscan.data.inputs import NodeData, read
@@ -18,11 +17,12 @@ from graphscan.engine.progress import showing
 from graphscan.engine.run import Run
 from graphscan.engine.setup import prepare
 from graphscan.errors import InputError, check_kind, check_number, check_whole
-from graphscan.feed import Feed
-from graphscan.history import History, plain_date
+from graphscan.monitor import alarms
+from graphscan.monitor.feed import Feed
+from graphscan.monitor.history import History, plain_date
 from graphscan.plans.base import Search
-from graphscan.report import when
-from graphscan.result import ScanResult
+from graphscan.result import ScanResult, saved, timeplots
+from graphscan.result.text import when
 from graphscan.scores.base import Score
 from graphscan.scores.permutation import Permutation
 from graphscan.scores.poisson import Poisson

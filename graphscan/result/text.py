@@ -5,10 +5,10 @@ import textwrap
 from collections.abc import Hashable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
-from graphscan.saved import in_order
+from graphscan.result.saved import in_order
 
 if TYPE_CHECKING:
-    from graphscan.result import Cluster, ScanResult
+    from graphscan.result.scan_result import Cluster, ScanResult
 
 _WIDTH = 96
 

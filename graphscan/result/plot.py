@@ -9,14 +9,14 @@ import numpy as np
 
 from graphscan.data.space import Space, as_positions
 from graphscan.errors import InputError
-from graphscan.report import when
+from graphscan.result.text import when
 from graphscan.solvers.arrays import Floats, Ints
 from graphscan.solvers.graph import Graph
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from graphscan.result import Cluster, ScanResult
+    from graphscan.result.scan_result import Cluster, ScanResult
 
 OUTLINES = ("#1b7837", "#762a83", "#e08214", "#111111", "#00a0a0", "#c51b7d", "#8c510a")
 _LABELLED = 40  # nodes, up to which each is named

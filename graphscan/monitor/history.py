@@ -13,7 +13,7 @@ import numpy as np
 
 from graphscan.data.choice import decode, encode
 from graphscan.errors import InputError
-from graphscan.report import when
+from graphscan.result.text import when
 from graphscan.solvers.arrays import Floats
 from graphscan.temporal.windows import Smoothed
 

@@ -9,7 +9,7 @@ from graphscan.data.inputs import Dated, Inputs, NodeData
 from graphscan.data.streams import Streams
 from graphscan.engine.setup import Setup
 from graphscan.errors import InputError
-from graphscan.history import History, plain_date
+from graphscan.monitor.history import History, plain_date
 from graphscan.solvers.arrays import Floats
 from graphscan.temporal.baselines import Baseline
 from graphscan.temporal.windows import Smoothed, Time

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from graphscan.plot import axes, caption, literal
+from graphscan.result.plot import axes, caption, literal
 from graphscan.solvers.arrays import Floats
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from graphscan.result import Cluster
+    from graphscan.result.scan_result import Cluster
 
 
 @dataclass(frozen=True)
