@@ -20,7 +20,7 @@ _TABLES = ("series", "id", "x", "y", "date", "dayfirst", "decimal", "sheet")
 
 def load(options: Options, needs_edges: bool) -> tuple[nx.Graph, str]:
     """The graph, and the score that its format implies."""
-    from graphscan.io.networks import POLYGONS, suffix_of
+    from graphscan.io.networks.formats import POLYGONS, suffix_of
 
     path, data = options["graph"], options["data"]
     if path is None and data is None:
@@ -70,7 +70,7 @@ def _warn_if_degrees(graph: nx.Graph, options: Options) -> None:
 
 
 def _joined(graph: nx.Graph, options: Options, delaunay: bool = False) -> nx.Graph:
-    from graphscan.io.tables import join
+    from graphscan.io.tables.nodes import join
 
     return join(graph, options["knn"], options["join_radius"], delaunay)
 
@@ -133,8 +133,8 @@ def _satscan(options: Options) -> tuple[nx.Graph, str]:
 
 
 def _points(options: Options) -> tuple[nx.Graph, str]:
-    from graphscan.io.points import read_points
-    from graphscan.io.table import Dialect
+    from graphscan.io.tables.cells import Dialect
+    from graphscan.io.tables.points import read_points
 
     if options["graph"] is not None:
         raise InputError("--lattice and --sample take their points from --data alone")

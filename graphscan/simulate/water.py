@@ -13,7 +13,7 @@ import pandas as pd
 from graphscan.data.files import FilePath, decode, read_bytes
 from graphscan.engine.inference import as_rng
 from graphscan.errors import InputError, check_number, check_whole, import_extra
-from graphscan.io.epanet import read_epanet
+from graphscan.io.networks.epanet import read_epanet
 
 _HOUR = 3600
 # Codes of the EPANET toolkit

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from graphscan.io.numbers import BadCell
-from graphscan.io.table import Table
+from graphscan.io.tables.cells import Table
+from graphscan.io.tables.numbers import BadCell
 
 _YEAR_FIRST = re.compile(r"([0-9]{4})[-/.]([0-9]{1,2})(?:[-/.]([0-9]{1,2}))?(?:[T ]+(.+))?")
 _COMPACT = re.compile(r"((?:19|20)[0-9]{2})([01][0-9])([0-3][0-9])()")

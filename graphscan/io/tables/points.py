@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from graphscan.data.files import FilePath
-from graphscan.io import dates
-from graphscan.io.columns import Columns
-from graphscan.io.table import Dialect, read_table
+from graphscan.io.tables import dates
+from graphscan.io.tables.cells import Dialect, read_table
+from graphscan.io.tables.columns import Columns
 
 
 def read_points(

@@ -8,8 +8,8 @@ import networkx as nx
 from graphscan.data.files import FilePath, decode, read_bytes, read_lines
 from graphscan.errors import InputError
 from graphscan.graphs.polygons import contiguity
-from graphscan.io.epanet import read_epanet
-from graphscan.io.stp import read_stp
+from graphscan.io.networks.epanet import read_epanet
+from graphscan.io.networks.stp import read_stp
 
 POLYGONS = (".shp", ".geojson", ".json", ".gpkg")
 _OTHERS = (".inp", ".graphml", ".gml", ".gal", ".stp")

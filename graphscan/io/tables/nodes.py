@@ -15,12 +15,12 @@ from graphscan import graphs
 from graphscan.data.files import FilePath, bulk
 from graphscan.data.space import as_positions
 from graphscan.errors import InputError, check_choice
-from graphscan.io import labels
-from graphscan.io.columns import Columns
-from graphscan.io.edges import add_edges
-from graphscan.io.networks import is_network, read_graph
-from graphscan.io.series import SeriesReader, by_date, date_columns, is_series
-from graphscan.io.table import Dialect, Table, read_table
+from graphscan.io.networks.formats import is_network, read_graph
+from graphscan.io.tables import labels
+from graphscan.io.tables.cells import Dialect, Table, read_table
+from graphscan.io.tables.columns import Columns
+from graphscan.io.tables.edges import add_edges
+from graphscan.io.tables.series import SeriesReader, by_date, date_columns, is_series
 
 _AUTO_DELAUNAY = 100_000  # rows; triangulating more takes far longer than reading them
 

@@ -19,7 +19,7 @@ import pandas as pd
 from graphscan.data import files
 from graphscan.data.files import FilePath
 from graphscan.errors import InputError
-from graphscan.io import numbers
+from graphscan.io.tables import numbers
 from graphscan.solvers.arrays import Floats, Ints
 
 _HEAD = 60  # lines in which the delimiter and the header are sought

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from graphscan.errors import InputError
-from graphscan.io.table import Table
+from graphscan.io.tables.cells import Table
 
 _NAMES = {
     "id": (

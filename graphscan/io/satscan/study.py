@@ -12,10 +12,10 @@ import pandas as pd
 
 from graphscan.data.files import FilePath, read_lines
 from graphscan.errors import InputError, check_choice
-from graphscan.io import dates, labels
-from graphscan.io.persontime import person_days
-from graphscan.io.table import Table
-from graphscan.io.tables import join
+from graphscan.io.satscan.persontime import person_days
+from graphscan.io.tables import dates, labels
+from graphscan.io.tables.cells import Table
+from graphscan.io.tables.nodes import join
 from graphscan.solvers.arrays import Floats, Ints
 from graphscan.temporal.calendar import to_steps
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from graphscan.io.table import Table
+from graphscan.io.tables.cells import Table
 from graphscan.solvers.arrays import Ints
 
 _ABSENT, _SEVERAL = -1, -2
