@@ -1,7 +1,11 @@
 """Seeded small inputs, rich in ties, zeros and disconnected parts."""
 
+import os
+import zlib
+
 import networkx as nx
 import numpy as np
+import pytest
 
 import graphscan as gs
 
@@ -67,3 +71,63 @@ def grid(side):
     G = nx.grid_2d_graph(side, side)
     nx.set_node_attributes(G, {node: node for node in G}, "pos")
     return G
+
+
+TRIALS = int(os.environ.get("GRAPHSCAN_TRIALS", "6"))
+
+
+SEARCHES = [
+    gs.Connected(),
+    gs.Connected(penalty=0.4),
+    gs.Connected(gs.Nearest(5)),
+    gs.Connected(gs.Nearest(5), require_center=True),
+    gs.Connected(gs.Hops(2), require_center=True, penalty=0.3),
+    gs.Connected(gs.Radius(0.2)),
+    gs.Connected(engine="routes"),
+    gs.Connected(gs.Hops(2), require_center=True, engine="routes"),
+    gs.Connected(gs.Nearest(6), engine="routes-unbounded"),
+    gs.Subsets(),
+    gs.Subsets(penalty=0.6),
+    gs.Subsets(gs.Nearest(4)),
+    gs.Subsets(gs.Radius(0.2), penalty=0.3),
+    gs.UpperLevelSet(),
+    gs.UpperLevelSet(max_share=0.5),
+    gs.UpperLevelSet(gs.Hops(3, weight="length")),
+    gs.Circles(),
+    gs.Circles(gs.Nearest(4), max_share=1),
+    gs.Circles(gs.Hops(2), max_share=0.75),
+    gs.Multiscan("k", 0.2, 5),
+    gs.Multiscan("radius", 3.0, 5),
+]
+
+
+def refused(score, search):
+    priced = isinstance(search, gs.Connected) and search.penalty > 0
+    return priced and isinstance(score, gs.HigherCriticism)
+
+
+def rng_for(*choices):
+    return np.random.default_rng(zlib.crc32(repr(choices).encode()))
+
+
+def check_clusters(result, table, wanted):
+    """Each cluster is the best set of the family that avoids the earlier ones."""
+    taken = set()
+    for rank in range(wanted):
+        free = {nodes: score for nodes, score in table.items() if not nodes & taken}
+        best = max(free.values(), default=0)
+        if rank == len(result.clusters):
+            assert best < 1e-9
+            break
+        cluster = result.clusters[rank]
+        assert cluster.score == pytest.approx(best, rel=1e-8, abs=1e-10)
+        assert cluster.optimal
+        assert cluster.upper_bound == cluster.score
+        ties = [nodes for nodes, score in free.items() if score > best - 1e-9]
+        if isinstance(result.search, gs.UpperLevelSet):  # it drops idle nodes
+            assert any(cluster.nodes <= nodes for nodes in ties)
+        else:
+            assert cluster.nodes in ties
+            assert not any(nodes < cluster.nodes for nodes in ties)
+        taken |= cluster.nodes
+    assert result.optimal

@@ -6,8 +6,7 @@ import naive
 import networkx as nx
 import numpy as np
 import pytest
-from cases import SCORES, data_for, small_graph
-from test_brute_force import TRIALS, rng_for
+from cases import SCORES, TRIALS, data_for, rng_for, small_graph
 
 import graphscan as gs
 

@@ -5,8 +5,7 @@ import naive
 import networkx as nx
 import numpy as np
 import pytest
-from cases import SCORES, data_for, grid, noise, small_graph
-from test_brute_force import SEARCHES, refused, rng_for
+from cases import SCORES, SEARCHES, data_for, grid, noise, refused, rng_for, small_graph
 
 import graphscan as gs
 from graphscan.engine.inference import Replicates

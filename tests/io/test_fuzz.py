@@ -8,7 +8,7 @@ import re
 from pathlib import Path
 
 import pytest
-from test_networks import GAL, INP, STP
+from samples import GAL, INP, STP
 
 import graphscan as gs
 
@@ -30,7 +30,7 @@ FILES = {
     "s.pop": "a 2001/1 100 x\nb 2001/6 100 y\nc 2003/1 50 x\n",
     "s.cas": "a 6 2001/1/5 x\nb 3 2002/3/1 y\n",
     "m.json": json.dumps(
-        json.loads((Path(__file__).parent / "saved" / "monitor-1.json").read_text())
+        json.loads((Path(__file__).parents[1] / "saved" / "monitor-1.json").read_text())
     ),
 }
 READERS = {

@@ -6,7 +6,7 @@ import json
 import networkx as nx
 import numpy as np
 import pytest
-from test_networks import INP, squares
+from samples import INP, squares
 
 import graphscan as gs
 from graphscan.cli import choices, main

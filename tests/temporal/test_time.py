@@ -8,9 +8,8 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
-from cases import data_for, grid, small_graph
+from cases import SEARCHES, TRIALS, check_clusters, data_for, grid, rng_for, small_graph
 from scipy.optimize import minimize
-from test_brute_force import SEARCHES, TRIALS, check_clusters, rng_for
 
 import graphscan as gs
 from graphscan.plans import emerging

@@ -1,51 +1,16 @@
 """Network files, polygons, point graphs and plumes."""
 
 import gzip
-import importlib.util
-from pathlib import Path
 
 import geopandas
 import libpysal
 import networkx as nx
 import numpy as np
 import pytest
-import shapely
 import wntr
+from samples import GAL, INP, STP, package, squares, written
 
 import graphscan as gs
-
-INP = """\
-[pipes]
-;ID  Node1 Node2 Length
- P1  Quelle "J 1" 100 12 120 0 Closed ; Übergang
- P2\t"J 1"\tT1\t50
- P3  T1 "J 1" 40 12 120
-[COORDINATES]
- T1 1.5 -2
-[VALVES]
- V1 T1 J2 8 PRV 30
-[TANKS]
- T1 10 1 0 5 9 0
-[JUNCTIONS]
- "J 1" 5
- J2
-[RESERVOIRS]
- Quelle 100
-"""
-STP = (
-    "SECTION Graph\nNodes 3\nEdges 2\nE 1 2\nE 2 3\nEND\n"
-    "SECTION Terminals\nTerminals 2\nT 1 2.5\nT 2 -1\nEND\nEOF\n"
-)
-GAL = "0 3 map id\na 1\nb\nc 0\n\nb 1\na\n"
-
-
-def package(name):
-    return Path(importlib.util.find_spec(name).origin).parent
-
-
-def written(folder, name, content):
-    (folder / name).write_bytes(content if isinstance(content, bytes) else content.encode())
-    return folder / name
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "latin-1", "utf-16"])
@@ -159,11 +124,6 @@ def test_satscan_by_hand(tmp_path):
         G = gs.io.read_satscan(cases, covariates="sum", step="year")
     assert (G.graph["dates"], G.nodes["01"]["count"].tolist()) == ((2001, 2002), [6, 0])
     assert G.nodes["2"]["baseline"] == pytest.approx([2.25, 2.25])
-
-
-def squares(gap=0.0):
-    boxes = [shapely.box(x, y, x + 1 - gap, y + 1 - gap) for x in (0, 1) for y in (0, 1)]
-    return geopandas.GeoDataFrame({"ID": list("abcd"), "Count": [1, 2, 3, 4]}, geometry=boxes)
 
 
 @pytest.mark.parametrize(("gap", "tolerance"), [(0, 0), (0, 0.02), (0.01, 0.02)])

@@ -110,7 +110,7 @@ def test_uneven_calendars(options):
 
 
 def test_files_of_format_version_1_open():
-    folder = Path(__file__).parent / "saved"
+    folder = Path(__file__).parents[1] / "saved"
     monitor = gs.Monitor.load(folder / "monitor-1.json")
     assert len(monitor.alerts) == 3
     alert = monitor.update({"a": 9, "b": 9, "c": 0})
