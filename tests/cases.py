@@ -131,3 +131,7 @@ def check_clusters(result, table, wanted):
             assert not any(nodes < cluster.nodes for nodes in ties)
         taken |= cluster.nodes
     assert result.optimal
+
+
+def line(size):
+    return gs.graphs.radius([(x, 0) for x in range(size)], 1)

@@ -245,3 +245,18 @@ def test_series_and_monitor(run, tmp_path):
         "monitor --data places.csv --series all.csv --state s.json --nearest 2",
         fails="another search",
     )
+
+
+def test_the_benchmark_command(tmp_path, capsys):
+    main(["benchmark", "--nodes", "12", "--graphs", "2", "-o", str(tmp_path / "study.png")])
+    assert "shortfall" in capsys.readouterr().out
+    assert (tmp_path / "study.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_demo_overwrites_nothing(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "graphscan-demo.png").write_text("mine")
+    main(["demo"])
+    assert "21.0509" in capsys.readouterr().out
+    assert (tmp_path / "graphscan-demo.png").read_text() == "mine"
+    assert (tmp_path / "graphscan-demo-2.png").exists()

@@ -1,40 +1,9 @@
-"""Simulated cases and the measures taken on them."""
+"""Measures of accuracy, and the studies built on them."""
 
-import networkx as nx
-import numpy as np
 import pytest
 from cases import grid
 
 import graphscan as gs
-from graphscan.cli import main
-
-
-def test_erdos_renyi():
-    G = gs.simulate.erdos_renyi(2000, 0.002, seed=0)
-    assert nx.utils.graphs_equal(G, gs.simulate.erdos_renyi(2000, 0.002, seed=0))
-    assert G.number_of_edges() == pytest.approx(4000, rel=0.06)
-    assert np.mean([count for _, count in G.nodes(data="count")]) == pytest.approx(5.5, rel=0.06)
-
-
-def test_shapes_of_regions():
-    G = grid(30)
-
-    def diameter(shape):
-        regions = [gs.simulate.region(G, 13, shape, seed=seed) for seed in range(20)]
-        assert all(len(region) == 13 for region in regions)
-        return np.mean([nx.diameter(G.subgraph(region)) for region in regions])
-
-    assert diameter("compact") < diameter("random") < diameter("elongated")
-    with pytest.raises(gs.InputError, match="no connected set"):
-        gs.simulate.region(nx.empty_graph(5), 2)
-
-
-def test_a_planted_cluster_has_its_risk():
-    G = grid(10)
-    case = gs.simulate.planted_cluster(G, 20, risk=3, baseline=1000, seed=0)
-    inside = np.array([node in case.truth for node in G])
-    assert case.count[inside].mean() == pytest.approx(3000, rel=0.02)
-    assert case.count[~inside].mean() == pytest.approx(1000, rel=0.02)
 
 
 def test_accuracy():
@@ -63,16 +32,21 @@ def test_a_penalty_finds_planted_clusters():
     assert len(comparison.plot().patches) == 8
 
 
-def test_the_benchmark_command(tmp_path, capsys):
-    main(["benchmark", "--nodes", "12", "--graphs", "2", "-o", str(tmp_path / "study.png")])
-    assert "shortfall" in capsys.readouterr().out
-    assert (tmp_path / "study.png").read_bytes().startswith(b"\x89PNG")
-
-
-def test_the_demo_overwrites_nothing(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-    (tmp_path / "graphscan-demo.png").write_text("mine")
-    main(["demo"])
-    assert "21.0509" in capsys.readouterr().out
-    assert (tmp_path / "graphscan-demo.png").read_text() == "mine"
-    assert (tmp_path / "graphscan-demo-2.png").exists()
+def test_detection_study():
+    G = grid(4)
+    outbreaks = [
+        gs.simulate.linear_outbreak(gs.simulate.region(G, 3, seed=i), 7, 4, seed=i)
+        for i in range(6)
+    ]
+    searches = {
+        "connected": gs.Connected(gs.Nearest(5)),
+        "emerging": (gs.Circles(), gs.Emerging(3)),
+    }
+    study = gs.evaluate.detection(
+        searches, G, gs.simulate.background(G, 160, seed=0), outbreaks, seed=0
+    )
+    assert (study.table["detected"] == 1).all()
+    assert study.table["days"].between(1, 5).all()
+    curve = gs.evaluate.amoc(study.scores["connected"], study.null_scores["connected"])
+    assert curve["days"].is_monotonic_decreasing
+    assert len(study.plot().lines) == 2

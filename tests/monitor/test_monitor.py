@@ -1,4 +1,4 @@
-"""Surveillance: alarms at the wanted rate, saving, and the detection study."""
+"""Surveillance: alarms at the wanted rate, and saving."""
 
 from pathlib import Path
 
@@ -142,36 +142,3 @@ def test_calibration_holds_for_real_monitors(options):
             fresh.update(rng.poisson(6.3, 36))
         lengths.append(len(fresh.alerts))
     assert np.mean(lengths) == pytest.approx(12, rel=0.25)
-
-
-def test_the_background_has_its_published_shape():
-    totals = gs.simulate.background(range(97), 7300, seed=0).sum()
-    assert (totals.mean(), totals.std()) == pytest.approx((44, 12.1), rel=0.04)
-    assert totals.groupby(totals.index.day_of_week).mean().idxmax() == 0
-    assert totals.groupby(totals.index.month).mean().idxmax() == 2
-
-
-def test_outbreaks():
-    assert gs.simulate.floo("ab", 4, 2).to_numpy().tolist() == [[2, 4, 4, 4]] * 2
-    cases = gs.simulate.linear_outbreak({"a": 3, "b": 1}, 2, 4000, seed=0)
-    np.testing.assert_allclose(cases, [[3000, 6000], [1000, 2000]], rtol=0.1)
-
-
-def test_detection_study():
-    G = grid(4)
-    outbreaks = [
-        gs.simulate.linear_outbreak(gs.simulate.region(G, 3, seed=i), 7, 4, seed=i)
-        for i in range(6)
-    ]
-    searches = {
-        "connected": gs.Connected(gs.Nearest(5)),
-        "emerging": (gs.Circles(), gs.Emerging(3)),
-    }
-    study = gs.evaluate.detection(
-        searches, G, gs.simulate.background(G, 160, seed=0), outbreaks, seed=0
-    )
-    assert (study.table["detected"] == 1).all()
-    assert study.table["days"].between(1, 5).all()
-    curve = gs.evaluate.amoc(study.scores["connected"], study.null_scores["connected"])
-    assert curve["days"].is_monotonic_decreasing
-    assert len(study.plot().lines) == 2

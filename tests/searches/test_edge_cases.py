@@ -5,16 +5,12 @@ import math
 import networkx as nx
 import numpy as np
 import pytest
-from cases import grid, noise
+from cases import grid, line
 
 import graphscan as gs
 from graphscan.data import neighborhoods
 
 SEARCHES = [gs.Connected(), gs.UpperLevelSet(), gs.Subsets(), gs.Circles(), gs.Multiscan()]
-
-
-def line(size):
-    return gs.graphs.radius([(x, 0) for x in range(size)], 1)
 
 
 def test_uls_misses_the_y_junction():
@@ -96,34 +92,6 @@ def test_node_order_does_not_matter_on_a_lattice(search):
 def test_nearest_ties_go_by_node_order():
     G = gs.graphs.knn([(0, 0)] * 40 + [(1, 0)], 1)
     assert {frozenset(edge) for edge in G.edges} == {frozenset((0, v)) for v in range(1, 41)}
-
-
-@pytest.mark.parametrize("factor", [7, 1e-9, 1e9])
-def test_kulldorff_ignores_the_scale_of_the_baseline(factor):
-    G = grid(6)
-    count, baseline = noise(G, 1)
-    one, other = (
-        gs.scan(G, count, b, score=gs.Kulldorff(), replicates=99, seed=0).best
-        for b in (baseline, factor * baseline)
-    )
-    assert (one.nodes, one.p_value) == (other.nodes, other.p_value)
-    assert one.score == pytest.approx(other.score, rel=1e-9)
-
-
-@pytest.mark.parametrize("factor", [1e-12, 1e12])
-def test_weights_on_any_scale(factor):
-    G, weight = grid(12), np.random.default_rng(0).normal(-0.5, 1, 144)
-    one, other = (gs.scan(G, w, score=gs.Additive()).best for w in (weight, factor * weight))
-    assert one.nodes == other.nodes
-
-
-def test_each_direction_finds_its_own():
-    def best(direction):
-        return gs.scan(line(5), [0, 20, 20, 20, 30], 20, score=gs.Poisson(direction=direction)).best
-
-    assert (best("high").nodes, best("low").nodes) == ({4}, {0})
-    assert best("both") == best("low")
-    assert best("both").direction == "low"
 
 
 def test_two_planted_clusters():

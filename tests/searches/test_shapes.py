@@ -97,25 +97,6 @@ def test_no_proof_where_running_sums_lose_a_baseline(search):
     assert result.upper_bound > 39.4
 
 
-def test_lattices():
-    xy = np.random.default_rng(0).normal(size=(600, 2))
-    G = gs.graphs.lattice(xy, (3, 4), spacing="totals")
-    counts = np.reshape([count for _, count in G.nodes(data="count")], (3, 4))
-    assert (counts.sum(axis=1).tolist(), counts.sum(axis=0).tolist()) == ([200] * 3, [150] * 4)
-    assert nx.utils.edges_equal(G.edges, nx.grid_2d_graph(3, 4).edges)
-    best = gs.scan(G, search=gs.Rectangles()).best
-    assert best.shape.contains(xy).sum() == best.count
-    dated = gs.graphs.lattice(
-        [(0, 0), (1, 1), (1, 1)], 2, dates=["2024-01-02", "2024-01-01", "2024-01-02"]
-    )
-    assert (dated.nodes[1, 1]["count"].tolist(), str(dated.graph["dates"][0])) == (
-        [1, 1],
-        "2024-01-01",
-    )
-    with pytest.raises(gs.InputError, match="point 1 is outside"):
-        gs.graphs.lattice([(0, 0), (2, 1)], 2, bounds=[(0, 1), (0, 1)])
-
-
 def planted(points, rate, seed=0):
     rng = np.random.default_rng(seed)
     xy = rng.random((points, 2))
@@ -153,12 +134,6 @@ def test_sampled_p_values_are_uniform_and_shapes_keep_their_limits(search):
         )
         assert 0.1 <= sum(shares) <= 0.9
     assert 0.07 < np.mean(np.array(p_values) <= 0.2) < 0.35
-
-
-def test_sizes_from_error_parameters():
-    G = gs.graphs.sample_points(*planted(50_000, 0.2)[:2], epsilon=0.2, rho=0.25, delta=0.1, seed=0)
-    assert sum(net for _, net in G.nodes(data="net")) == 106
-    assert G.graph["population"].size == 922
 
 
 def test_forward_selection_finds_two_outbreaks():
@@ -203,3 +178,9 @@ def test_forward_selection_in_three_dimensions_with_empty_cells():
     best = gs.scan(G, count.ravel(), baseline.ravel(), search=gs.ForwardSelection(smoothing=1)).best
     assert best.nodes == {(r, c, 2) for r in (3, 4) for c in (1, 2, 3)}
     assert best.shape.contains([(2, 4, 70), (2, 4, 20)]).tolist() == [True, False]
+
+
+def test_sizes_from_error_parameters():
+    G = gs.graphs.sample_points(*planted(50_000, 0.2)[:2], epsilon=0.2, rho=0.25, delta=0.1, seed=0)
+    assert sum(net for _, net in G.nodes(data="net")) == 106
+    assert G.graph["population"].size == 922

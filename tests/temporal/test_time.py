@@ -13,7 +13,6 @@ from scipy.optimize import minimize
 
 import graphscan as gs
 from graphscan.plans import emerging
-from graphscan.scores.permutation import _draw
 
 
 def test_the_step_method_equals_a_direct_maximization():
@@ -217,17 +216,6 @@ def test_summed_streams():
     nx.set_node_attributes(G, {v: {"cough": 4 * v, "fever": 1} for v in G})
     best = gs.scan(G, gs.Streams(["cough", "fever"]), 1).best
     assert (best.streams, best.score) == (("cough", "fever"), gs.scan(G, [1, 5, 9], 2).best.score)
-
-
-@pytest.mark.parametrize("scale", [1, 50])
-def test_permutations_keep_the_margins(scale):
-    by_node, by_step = scale * np.array([3, 0, 5, 2]), scale * np.array([4, 1])
-    tables = _draw(by_node, by_step, np.random.default_rng(0), 4000)
-    assert (tables.sum(axis=2) == by_step).all()
-    assert (tables.sum(axis=1) <= by_node).all()
-    np.testing.assert_allclose(
-        tables.mean(axis=0), np.outer(by_step, by_node) / by_node.sum(), atol=0.05 * scale**0.5
-    )
 
 
 def test_smoothed_counts():

@@ -1,0 +1,47 @@
+"""What is particular to one score."""
+
+import numpy as np
+import pytest
+from cases import grid, line, noise
+
+import graphscan as gs
+from graphscan.scores.permutation import _draw
+
+
+@pytest.mark.parametrize("scale", [1, 50])
+def test_permutations_keep_the_margins(scale):
+    by_node, by_step = scale * np.array([3, 0, 5, 2]), scale * np.array([4, 1])
+    tables = _draw(by_node, by_step, np.random.default_rng(0), 4000)
+    assert (tables.sum(axis=2) == by_step).all()
+    assert (tables.sum(axis=1) <= by_node).all()
+    np.testing.assert_allclose(
+        tables.mean(axis=0), np.outer(by_step, by_node) / by_node.sum(), atol=0.05 * scale**0.5
+    )
+
+
+@pytest.mark.parametrize("factor", [7, 1e-9, 1e9])
+def test_kulldorff_ignores_the_scale_of_the_baseline(factor):
+    G = grid(6)
+    count, baseline = noise(G, 1)
+    one, other = (
+        gs.scan(G, count, b, score=gs.Kulldorff(), replicates=99, seed=0).best
+        for b in (baseline, factor * baseline)
+    )
+    assert (one.nodes, one.p_value) == (other.nodes, other.p_value)
+    assert one.score == pytest.approx(other.score, rel=1e-9)
+
+
+@pytest.mark.parametrize("factor", [1e-12, 1e12])
+def test_weights_on_any_scale(factor):
+    G, weight = grid(12), np.random.default_rng(0).normal(-0.5, 1, 144)
+    one, other = (gs.scan(G, w, score=gs.Additive()).best for w in (weight, factor * weight))
+    assert one.nodes == other.nodes
+
+
+def test_each_direction_finds_its_own():
+    def best(direction):
+        return gs.scan(line(5), [0, 20, 20, 20, 30], 20, score=gs.Poisson(direction=direction)).best
+
+    assert (best("high").nodes, best("low").nodes) == ({4}, {0})
+    assert best("both") == best("low")
+    assert best("both").direction == "low"
