@@ -13,7 +13,7 @@ from graphscan.data.space import Space, chord, embed, great_circle
 from graphscan.errors import check_kind, check_number, check_whole
 from graphscan.solvers.arrays import Flags, Floats, Ints
 from graphscan.solvers.graph import Graph, balls
-from graphscan.solvers.hoods import Holders, Hoods, invert, redundant
+from graphscan.solvers.neighborhoods import Holders, Hoods, invert, redundant
 
 Builder = Callable[[Ints], Hoods]
 

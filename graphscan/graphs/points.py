@@ -10,7 +10,7 @@ from graphscan.data.neighborhoods import Points
 from graphscan.data.space import as_positions, embed
 from graphscan.errors import InputError, check_number, check_whole
 from graphscan.solvers.arrays import Floats, Ints
-from graphscan.solvers.hoods import Hoods
+from graphscan.solvers.neighborhoods import Hoods
 
 
 def knn(points: Any, k: int, *, lonlat: bool | None = None) -> nx.Graph:

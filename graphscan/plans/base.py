@@ -16,7 +16,7 @@ from graphscan.plans.layers import Layer, Problem
 from graphscan.scores.base import Score
 from graphscan.solvers.arrays import Flags, Floats, Ints
 from graphscan.solvers.forms import Form
-from graphscan.solvers.hoods import Hoods, invert, scan_prefixes
+from graphscan.solvers.neighborhoods import Hoods, invert, scan_prefixes
 from graphscan.solvers.tally import HOOD, Batch, Tally
 from graphscan.solvers.watch import Watch
 from graphscan.temporal.windows import Time

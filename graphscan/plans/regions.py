@@ -12,7 +12,7 @@ from graphscan.plans.layers import Layer
 from graphscan.solvers.arrays import Floats, Ints
 from graphscan.solvers.emerging import pooled
 from graphscan.solvers.forms import evaluate
-from graphscan.solvers.hoods import Hoods
+from graphscan.solvers.neighborhoods import Hoods
 from graphscan.solvers.regions import TAKEN, Limits, score_regions
 from graphscan.temporal.windows import Emerging
 

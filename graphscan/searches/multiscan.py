@@ -12,8 +12,8 @@ from graphscan.plans.base import Finding, Search, Task, best_subset
 from graphscan.plans.layers import Layer, Problem
 from graphscan.plans.walking import Domains
 from graphscan.solvers.arrays import Floats, Ints
-from graphscan.solvers.hoods import Hoods
 from graphscan.solvers.multiscan import scan_sizes
+from graphscan.solvers.neighborhoods import Hoods
 from graphscan.solvers.tally import EXTENT, HOOD, TIE, Tally
 from graphscan.solvers.walk import Rules
 from graphscan.solvers.watch import Watch

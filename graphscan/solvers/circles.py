@@ -6,8 +6,8 @@ import numpy as np
 
 from graphscan.solvers.arrays import Flags, Floats, floats
 from graphscan.solvers.forms import CRITICISM, LINEAR, Form, curvature, evaluate
-from graphscan.solvers.hoods import Hoods
 from graphscan.solvers.jit import kernel, leaf
+from graphscan.solvers.neighborhoods import Hoods
 from graphscan.solvers.tally import Tally, admit, floor_for, keep
 
 

@@ -7,8 +7,8 @@ from graphscan.solvers.forms import Form
 from graphscan.solvers.graph import Graph, induced
 from graphscan.solvers.hull import cut, enclose, next_probe
 from graphscan.solvers.mwcs.branch import explore
-from graphscan.solvers.mwcs.core import BEST, bound_of, new_core, new_quest, offer
 from graphscan.solvers.mwcs.prove import prove
+from graphscan.solvers.mwcs.subproblem import BEST, bound_of, new_core, new_quest, offer
 from graphscan.solvers.tally import Tally, bar_for
 from graphscan.solvers.walk import Patch, Rules, advance, pose, tally_set
 from graphscan.solvers.watch import Watch

@@ -5,8 +5,8 @@ from typing import NamedTuple
 from graphscan.solvers.arrays import Flags, Floats, Ints, flags, floats, ints
 from graphscan.solvers.forms import Form, screened
 from graphscan.solvers.graph import Graph, find
-from graphscan.solvers.hoods import Holders, Hoods, rank_members
 from graphscan.solvers.jit import inner, kernel, leaf
+from graphscan.solvers.neighborhoods import Holders, Hoods, rank_members
 from graphscan.solvers.tally import Batch, Tally, admit, floor_for, keep
 
 

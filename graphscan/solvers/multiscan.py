@@ -2,8 +2,8 @@
 
 from graphscan.solvers.arrays import Floats, Ints, ints
 from graphscan.solvers.forms import Form
-from graphscan.solvers.hoods import Hoods, best_prefix, keep_prefix
 from graphscan.solvers.jit import kernel, leaf
+from graphscan.solvers.neighborhoods import Hoods, best_prefix, keep_prefix
 from graphscan.solvers.tally import EXTENT, Batch, Tally, admit, floor_for
 
 

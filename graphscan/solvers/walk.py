@@ -8,11 +8,10 @@ from graphscan.solvers.arrays import Flags, Floats, Ints, flags, floats, ints
 from graphscan.solvers.forms import Form, evaluate
 from graphscan.solvers.graph import Graph, induced
 from graphscan.solvers.heap import new_heap, pending, pop, push
-from graphscan.solvers.hoods import Hoods
 from graphscan.solvers.hull import Hull, Probe, cut, enclose, next_probe, weights_of
 from graphscan.solvers.jit import inner, kernel, leaf, leaf_kernel
 from graphscan.solvers.mwcs.branch import explore
-from graphscan.solvers.mwcs.core import (
+from graphscan.solvers.mwcs.subproblem import (
     BEST,
     WAIVED,
     WORK,
@@ -24,6 +23,7 @@ from graphscan.solvers.mwcs.core import (
     offer,
     require,
 )
+from graphscan.solvers.neighborhoods import Hoods
 from graphscan.solvers.tally import Batch, Tally, admit, bar_for, floor_for, keep
 
 

@@ -10,7 +10,7 @@ import graphscan as gs
 from graphscan.data.space import Space
 from graphscan.searches import connected
 from graphscan.solvers.graph import twins
-from graphscan.solvers.mwcs import ascent, branch, core, prove, reductions
+from graphscan.solvers.mwcs import ascent, branch, prove, reductions, subproblem
 from graphscan.solvers.mwcs.relaxation import Relaxation
 
 GO = np.zeros(1, bool)
@@ -25,7 +25,9 @@ def instances(count, size=10):
 
 
 def posed(G, weight):
-    return core.new_core(Space(G).graph, weight), core.new_quest(weight, 0.0, 0.0, np.inf, GO)
+    return subproblem.new_core(Space(G).graph, weight), subproblem.new_quest(
+        weight, 0.0, 0.0, np.inf, GO
+    )
 
 
 def as_graph(problem):
@@ -46,7 +48,7 @@ def optimum(G, weight):
 def check_chosen(G, weight, quest):
     nodes = set(np.flatnonzero(quest.chosen).tolist())
     assert not nodes or naive.is_connected(G, nodes)
-    assert weight[quest.chosen].sum() == pytest.approx(quest.state[core.BEST])
+    assert weight[quest.chosen].sum() == pytest.approx(quest.state[subproblem.BEST])
 
 
 @pytest.mark.parametrize("rule", ["MERGE", "SHORTCUT", "PEEL", "DOMINATE", "BYPASS"])
@@ -56,7 +58,9 @@ def test_a_reduction_keeps_the_optimum(rule):
         problem, quest = posed(G, weight)
         reduced = reductions.reduce(problem, quest, number, number)
         left = weighed(as_graph(reduced), reduced.weight)
-        assert max([quest.state[core.BEST], *left.values()]) == pytest.approx(optimum(G, weight))
+        assert max([quest.state[subproblem.BEST], *left.values()]) == pytest.approx(
+            optimum(G, weight)
+        )
         check_chosen(G, weight, quest)
         for nodes, total in left.items():
             members = (
@@ -86,9 +90,9 @@ def test_dual_ascent_bounds_and_eliminates_soundly():
             assert all(
                 w <= (with_sink if sink in s else max(without, 0)) + 1e-9 for s, w in sets.items()
             )
-            edit, bar = core.new_edit(problem), max(sets.values()) - 1e-6
+            edit, bar = subproblem.new_edit(problem), max(sets.values()) - 1e-6
             dropped += ascent.eliminate(problem, duals, twins(problem.graph), with_sink - bar, edit)
-            reduced = core.apply(problem, edit)
+            reduced = subproblem.apply(problem, edit)
             assert optimum(as_graph(reduced), reduced.weight) > bar
     assert dropped > 500
 
@@ -97,7 +101,7 @@ def test_branching_finds_the_optimum():
     for G, weight in instances(100, 11):
         problem, quest = posed(G, weight)
         assert branch.explore(problem, quest, np.inf) == -np.inf
-        assert core.bound_of(quest, -np.inf) == pytest.approx(optimum(G, weight))
+        assert subproblem.bound_of(quest, -np.inf) == pytest.approx(optimum(G, weight))
         check_chosen(G, weight, quest)
 
 
@@ -134,7 +138,8 @@ def test_the_full_solver_branches_on_fractional_programs(monkeypatch):
         problem, quest = posed(G, weight)
         assert list(prove.prove(problem, quest))[-1] == -np.inf
         assert (
-            core.bound_of(quest, -np.inf) == (50 + hubs @ weight[1:15] + served @ weight[15:]).max()
+            subproblem.bound_of(quest, -np.inf)
+            == (50 + hubs @ weight[1:15] + served @ weight[15:]).max()
         )
         check_chosen(G, weight, quest)
 

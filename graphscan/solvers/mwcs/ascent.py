@@ -19,7 +19,7 @@ from graphscan.solvers.arrays import Flags, Floats, Ints, flags, floats, ints
 from graphscan.solvers.graph import degree, relax
 from graphscan.solvers.heap import new_heap, pending, pop, push
 from graphscan.solvers.jit import inner, kernel, leaf, leaf_kernel
-from graphscan.solvers.mwcs.core import WORK, Core, Edit, Quest
+from graphscan.solvers.mwcs.subproblem import WORK, Core, Edit, Quest
 
 
 class Duals(NamedTuple):

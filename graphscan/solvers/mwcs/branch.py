@@ -8,7 +8,8 @@ from graphscan.solvers.arrays import Flags, Ints, floats
 from graphscan.solvers.graph import degree, twins
 from graphscan.solvers.jit import inner, kernel, leaf
 from graphscan.solvers.mwcs.ascent import Duals, ascend, bounds_of, eliminate, outgoing
-from graphscan.solvers.mwcs.core import (
+from graphscan.solvers.mwcs.reductions import BYPASS, MERGE, reduce
+from graphscan.solvers.mwcs.subproblem import (
     BEST,
     WORK,
     Core,
@@ -22,7 +23,6 @@ from graphscan.solvers.mwcs.core import (
     waive,
     without,
 )
-from graphscan.solvers.mwcs.reductions import BYPASS, MERGE, reduce
 from graphscan.solvers.mwcs.trees import guess, lengths
 
 

@@ -5,7 +5,7 @@ from collections.abc import Generator, Iterator
 import numpy as np
 
 from graphscan.solvers.mwcs.branch import Branch, explore, tighten
-from graphscan.solvers.mwcs.core import (
+from graphscan.solvers.mwcs.subproblem import (
     BEST,
     WORK,
     Core,

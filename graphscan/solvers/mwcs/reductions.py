@@ -9,7 +9,7 @@ from graphscan.solvers.arrays import Floats, Ints, flags, floats, ints
 from graphscan.solvers.graph import degree, find
 from graphscan.solvers.heap import Heap, new_heap, pending, pop, push
 from graphscan.solvers.jit import inner, kernel, leaf
-from graphscan.solvers.mwcs.core import BEST, WORK, Core, Edit, Quest, apply, new_edit, offer
+from graphscan.solvers.mwcs.subproblem import BEST, WORK, Core, Edit, Quest, apply, new_edit, offer
 
 MERGE, SHORTCUT, PEEL, DOMINATE, BYPASS = range(5)
 

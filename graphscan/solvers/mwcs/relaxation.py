@@ -6,8 +6,8 @@ from scipy import sparse
 
 from graphscan.solvers.arrays import Flags, Floats
 from graphscan.solvers.graph import twins
-from graphscan.solvers.mwcs.core import Core
 from graphscan.solvers.mwcs.flows import separate
+from graphscan.solvers.mwcs.subproblem import Core
 
 _PIVOTS = 300  # simplex iterations between looks at the stop flag
 

@@ -7,7 +7,7 @@ import numpy as np
 from graphscan.solvers.arrays import Flags, Floats, Ints, flags, floats, ints
 from graphscan.solvers.heap import Heap, new_heap, pending, pop, push
 from graphscan.solvers.jit import inner, kernel, leaf
-from graphscan.solvers.mwcs.core import WORK, Core, Quest, offer
+from graphscan.solvers.mwcs.subproblem import WORK, Core, Quest, offer
 
 
 class _Forest(NamedTuple):
