@@ -17,7 +17,7 @@ from graphscan.solvers.finish import finish
 from graphscan.solvers.forms import Form
 from graphscan.solvers.routes import search_routes
 from graphscan.solvers.tally import bar_for
-from graphscan.solvers.walk import Patch, Rules, extract
+from graphscan.solvers.walk import Instance, Rules, extract
 from graphscan.temporal.windows import Time
 
 _BUDGET = 1e7  # arcs, about 0.1 s, before a neighborhood goes to the full solver
@@ -107,14 +107,14 @@ class _Plan(WalkPlan):
                 break
             bound = bounds[row, hood]
             if bound > bar_for(task.tally, row) or self.engine == "routes-unbounded":
-                patch = extract(
+                instance = extract(
                     self.graph, self.atlas[task.part].hoods, task.batch, row, hood, local
                 )
-                bounds[row, hood] = self._solve(patch, form, bound, task)
+                bounds[row, hood] = self._solve(instance, form, bound, task)
 
-    def _solve(self, patch: Patch, form: Form, bound: float, task: Task) -> float:
+    def _solve(self, instance: Instance, form: Form, bound: float, task: Task) -> float:
         if self.engine == "auto":
-            return finish(patch, self.rules, form, bound, task.tally, task.watch)
+            return finish(instance, self.rules, form, bound, task.tally, task.watch)
         rooted, bounded = self.rules.require_center, self.engine == "routes"
-        search_routes(patch, form, rooted, bounded, task.tally, task.watch.stop)
+        search_routes(instance, form, rooted, bounded, task.tally, task.watch.stop)
         return bound if task.watch.stop[0] else 0.0

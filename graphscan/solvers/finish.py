@@ -8,30 +8,32 @@ from graphscan.solvers.graph import Graph, induced
 from graphscan.solvers.hull import cut, enclose, next_probe
 from graphscan.solvers.mwcs.branch import explore
 from graphscan.solvers.mwcs.prove import prove
-from graphscan.solvers.mwcs.subproblem import BEST, bound_of, new_core, new_quest, offer
+from graphscan.solvers.mwcs.subproblem import BEST, bound_of, new_incumbent, new_subproblem, offer
 from graphscan.solvers.tally import Tally, bar_for
-from graphscan.solvers.walk import Patch, Rules, advance, pose, tally_set
+from graphscan.solvers.walk import Instance, Rules, advance, linearize, tally_set
 from graphscan.solvers.watch import Watch
 
 
 def finish(
-    patch: Patch, rules: Rules, form: Form, bound: float, tally: Tally, watch: Watch
+    instance: Instance, rules: Rules, form: Form, bound: float, tally: Tally, watch: Watch
 ) -> float:
     """Walk on with the full solver. Return the bound that remains, which is 0 if it ends."""
-    hull = enclose(form, patch.counts, patch.baseline)
-    while (probe := next_probe(hull, form, bar_for(tally, patch.row))).corner >= 0:
+    hull = enclose(form, instance.counts, instance.baseline)
+    while (probe := next_probe(hull, form, bar_for(tally, instance.row))).corner >= 0:
         if watch.stop[0]:
             return min(bound, float(hull.scores[probe.corner]))
-        core, quest = pose(patch, probe, rules, tally, watch.stop)
+        subproblem, incumbent = linearize(instance, probe, rules, tally, watch.stop)
         left = np.inf
-        for left in prove(core, quest):
-            if left > -np.inf and quest.state[BEST] > probe.level * (1 + 1e-6):
+        for left in prove(subproblem, incumbent):
+            if left > -np.inf and incumbent.state[BEST] > probe.level * (1 + 1e-6):
                 break  # a better set moves the bar, and with it the slopes worth proving
             if len(tally.chosen):
-                tally_set(patch, form, quest.chosen, tally)
-                highest = cut(hull, form, probe, bound_of(quest, left), 0).scores.max(initial=0.0)
+                tally_set(instance, form, incumbent.chosen, tally)
+                highest = cut(hull, form, probe, bound_of(incumbent, left), 0).scores.max(
+                    initial=0.0
+                )
                 watch.status = tally.score[0], max(tally.score[0], min(bound, highest))
-        hull = advance(hull, patch, form, probe, quest, left, tally)
+        hull = advance(hull, instance, form, probe, incumbent, left, tally)
     return 0.0
 
 
@@ -40,8 +42,8 @@ def drop_idle(graph: Graph, nodes: Ints, idle: Flags, stop: Flags) -> Ints:
     if not idle.any():
         return nodes
     weight = np.where(idle, -1.0, float(len(nodes)))
-    core = new_core(induced(graph, nodes, np.full(len(graph.start), -1)), weight)
-    quest = new_quest(weight, 0.0, 0.0, np.inf, stop)
-    offer(quest, core, np.ones(len(nodes), bool))
-    explore(core, quest, 1e7)
-    return nodes[quest.chosen]
+    subproblem = new_subproblem(induced(graph, nodes, np.full(len(graph.start), -1)), weight)
+    incumbent = new_incumbent(weight, 0.0, 0.0, np.inf, stop)
+    offer(incumbent, subproblem, np.ones(len(nodes), bool))
+    explore(subproblem, incumbent, 1e7)
+    return nodes[incumbent.chosen]

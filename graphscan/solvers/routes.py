@@ -20,7 +20,7 @@ from graphscan.solvers.forms import Form, evaluate, screened
 from graphscan.solvers.heap import new_heap, pop, push
 from graphscan.solvers.jit import inner, kernel, leaf
 from graphscan.solvers.tally import Tally, bar_for
-from graphscan.solvers.walk import Patch, tally_set
+from graphscan.solvers.walk import Instance, tally_set
 
 OPEN, INCLUDED, EXCLUDED, REMOVED = range(4)
 
@@ -59,11 +59,11 @@ def _below(low: float, high: float) -> bool:
 
 
 @inner
-def _new_subgraph(patch: Patch) -> _Subgraph:
-    size = len(patch.nodes)
+def _new_subgraph(instance: Instance) -> _Subgraph:
+    size = len(instance.nodes)
     order, rank, priority, heap = identity(size), identity(size), floats(size, 0.0), new_heap(size)
     for node in range(size):
-        priority[node] = _ratio(patch.counts[node], patch.baseline[node])
+        priority[node] = _ratio(instance.counts[node], instance.baseline[node])
         push(heap, node, -priority[node])
     for at in range(size):
         order[at] = pop(heap)
@@ -83,10 +83,10 @@ def _new_subgraph(patch: Patch) -> _Subgraph:
 
 
 @inner
-def _greedy_out(patch: Patch, sub: _Subgraph, first: int) -> float:
+def _greedy_out(instance: Instance, sub: _Subgraph, first: int) -> float:
     """The improved S_out: from one node, add the best removed neighbor while the priority rises."""
-    graph, members = patch.graph, [first]
-    count, baseline = patch.counts[first], patch.baseline[first]
+    graph, members = instance.graph, [first]
+    count, baseline = instance.counts[first], instance.baseline[first]
     while True:
         best = -1
         for node in members:
@@ -97,13 +97,13 @@ def _greedy_out(patch: Patch, sub: _Subgraph, first: int) -> float:
         if best < 0 or sub.priority[best] <= _ratio(count, baseline):
             return _ratio(count, baseline)
         members.append(best)
-        count, baseline = count + patch.counts[best], baseline + patch.baseline[best]
+        count, baseline = count + instance.counts[best], baseline + instance.baseline[best]
 
 
 @inner
-def _form_subgraph(patch: Patch, sub: _Subgraph, seed: int, barred: Flags) -> None:
+def _form_subgraph(instance: Instance, sub: _Subgraph, seed: int, barred: Flags) -> None:
     """Keep what the seed reaches without a barred node, and work out each node's S_out."""
-    graph = patch.graph
+    graph = instance.graph
     for node in range(len(barred)):
         sub.state[node], sub.if_included[node] = REMOVED, -np.inf
     sub.state[seed], reached = OPEN, [seed]
@@ -114,7 +114,7 @@ def _form_subgraph(patch: Patch, sub: _Subgraph, seed: int, barred: Flags) -> No
                 sub.state[other] = OPEN
                 reached.append(other)
     for node in range(len(barred)):
-        sub.if_excluded[node] = _greedy_out(patch, sub, node)
+        sub.if_excluded[node] = _greedy_out(instance, sub, node)
         if sub.state[node] == REMOVED:
             for other in graph.heads[graph.start[node] : graph.start[node + 1]]:
                 sub.if_included[other] = max(sub.if_included[other], sub.if_excluded[node])
@@ -127,29 +127,29 @@ def _mark_path(sub: _Subgraph, node: int, mark: bool) -> None:
 
 
 @leaf
-def _touches_path(patch: Patch, sub: _Subgraph, node: int) -> bool:
+def _touches_path(instance: Instance, sub: _Subgraph, node: int) -> bool:
     touches = False
-    for arc in range(patch.graph.start[node], patch.graph.start[node + 1]):
-        touches |= sub.on_path[patch.graph.heads[arc]]
+    for arc in range(instance.graph.start[node], instance.graph.start[node + 1]):
+        touches |= sub.on_path[instance.graph.heads[arc]]
     return touches
 
 
 @leaf
-def _next_child(patch: Patch, sub: _Subgraph, location: int) -> int:
+def _next_child(instance: Instance, sub: _Subgraph, location: int) -> int:
     """The open neighbor of highest priority, leaving those that touch the path further back."""
-    graph, child = patch.graph, -1
+    graph, child = instance.graph, -1
     _mark_path(sub, sub.parent[location], True)
     for arc in range(graph.start[location], graph.start[location + 1]):
         other = graph.heads[arc]
         better = sub.state[other] == OPEN and (child < 0 or sub.rank[other] < sub.rank[child])
-        if better and not _touches_path(patch, sub, other):
+        if better and not _touches_path(instance, sub, other):
             child = other
     _mark_path(sub, sub.parent[location], False)
     return child
 
 
 @leaf
-def _is_hopeless(patch: Patch, sub: _Subgraph, route: _Route, form: Form, bar: float) -> bool:
+def _is_hopeless(instance: Instance, sub: _Subgraph, route: _Route, form: Form, bar: float) -> bool:
     """Whether all open nodes are below S_out, or LTSS cannot pass a `bar` that is not -1."""
     count, baseline, first = route.cases, route.baseline, True
     for at in range(len(sub.order)):
@@ -159,17 +159,17 @@ def _is_hopeless(patch: Patch, sub: _Subgraph, route: _Route, form: Form, bar: f
         if first and _below(sub.priority[node], route.s_out):
             return True
         first = False
-        count, baseline = count + patch.counts[node], baseline + patch.baseline[node]
+        count, baseline = count + instance.counts[node], baseline + instance.baseline[node]
         if bar < 0.0 or screened(form, count, baseline, bar) > bar:
             return False
     return True
 
 
 @leaf
-def _extend(patch: Patch, sub: _Subgraph, route: _Route, node: int) -> _Route:
+def _extend(instance: Instance, sub: _Subgraph, route: _Route, node: int) -> _Route:
     sub.state[node], sub.parent[node] = INCLUDED, route.location
     sub.count_before[node], sub.baseline_before[node] = route.cases, route.baseline
-    count, baseline = route.cases + patch.counts[node], route.baseline + patch.baseline[node]
+    count, baseline = route.cases + instance.counts[node], route.baseline + instance.baseline[node]
     s_out = max(route.s_out, sub.if_included[node])
     return _Route(node, count, baseline, route.s_in, s_out, route.decided + 1, -1)
 
@@ -188,21 +188,27 @@ def _backtrack(sub: _Subgraph, route: _Route) -> _Route:
 
 
 @inner
-def _score(patch: Patch, sub: _Subgraph, route: _Route, form: Form, tally: Tally) -> None:
-    if evaluate(form, route.cases, route.baseline) > tally.score[patch.row]:
+def _score(instance: Instance, sub: _Subgraph, route: _Route, form: Form, tally: Tally) -> None:
+    if evaluate(form, route.cases, route.baseline) > tally.score[instance.row]:
         inside = flags(len(sub.state), False)
         for node in range(len(inside)):
             inside[node] = sub.state[node] == INCLUDED
-        tally_set(patch, form, inside, tally)
+        tally_set(instance, form, inside, tally)
 
 
 @inner
 def _search_subgraph(
-    patch: Patch, sub: _Subgraph, seed: int, form: Form, bounded: bool, tally: Tally, stop: Flags
+    instance: Instance,
+    sub: _Subgraph,
+    seed: int,
+    form: Form,
+    bounded: bool,
+    tally: Tally,
+    stop: Flags,
 ) -> None:
     trail = ints(len(sub.state) + 1, seed)  # the decided nodes, in order
-    route = _extend(patch, sub, _Route(-1, 0.0, 0.0, np.inf, -np.inf, 0, -1), seed)
-    _score(patch, sub, route, form, tally)
+    route = _extend(instance, sub, _Route(-1, 0.0, 0.0, np.inf, -np.inf, 0, -1), seed)
+    _score(instance, sub, route, form, tally)
     stack, decided = [route], 1
     while len(stack) > 0 and not stop[0]:
         route = stack.pop()
@@ -211,12 +217,12 @@ def _search_subgraph(
         if route.excluded >= 0:
             sub.state[route.excluded] = EXCLUDED
         while route.location >= 0 and not _below(route.s_in, route.s_out):
-            child = _next_child(patch, sub, route.location)
+            child = _next_child(instance, sub, route.location)
             if child < 0:
                 route = _backtrack(sub, route)
                 continue
             if _is_hopeless(
-                patch, sub, route, form, bar_for(tally, patch.row) if bounded else -1.0
+                instance, sub, route, form, bar_for(tally, instance.row) if bounded else -1.0
             ):
                 break
             trail[route.decided], s_out = child, max(route.s_out, sub.if_excluded[child])
@@ -231,26 +237,28 @@ def _search_subgraph(
                     child,
                 )
             )
-            route = _extend(patch, sub, route, child)
-            _score(patch, sub, route, form, tally)
+            route = _extend(instance, sub, route, child)
+            _score(instance, sub, route, form, tally)
         decided = route.decided
 
 
 @kernel
 def search_routes(
-    patch: Patch, form: Form, rooted: bool, bounded: bool, tally: Tally, stop: Flags
+    instance: Instance, form: Form, rooted: bool, bounded: bool, tally: Tally, stop: Flags
 ) -> None:
     """Search from every seed, or if `rooted` from the center alone.
 
     A seed outranks its neighbors. A set whose top node has a higher neighbor gains by taking it
     on, so a seed's subgraph leaves out the higher nodes and all that they touch.
     """
-    sub, barred = _new_subgraph(patch), flags(len(patch.nodes), False)
+    sub, barred = _new_subgraph(instance), flags(len(instance.nodes), False)
     for at in range(1 if rooted else len(sub.order)):
         seed = 0 if rooted else sub.order[at]
         if not barred[seed] and not stop[0]:
-            _form_subgraph(patch, sub, seed, barred)
-            _search_subgraph(patch, sub, seed, form, bounded, tally, stop)
+            _form_subgraph(instance, sub, seed, barred)
+            _search_subgraph(instance, sub, seed, form, bounded, tally, stop)
         barred[seed] = True
-        for other in patch.graph.heads[patch.graph.start[seed] : patch.graph.start[seed + 1]]:
+        for other in instance.graph.heads[
+            instance.graph.start[seed] : instance.graph.start[seed + 1]
+        ]:
             barred[other] = True

@@ -13,13 +13,13 @@ from graphscan.solvers.jit import inner, kernel, leaf, leaf_kernel
 from graphscan.solvers.mwcs.branch import explore
 from graphscan.solvers.mwcs.subproblem import (
     BEST,
-    WAIVED,
+    PRUNED,
     WORK,
-    Core,
-    Quest,
+    Incumbent,
+    Subproblem,
     bound_of,
-    new_core,
-    new_quest,
+    new_incumbent,
+    new_subproblem,
     offer,
     require,
 )
@@ -33,7 +33,7 @@ class Rules(NamedTuple):
     budget: float  # arcs that one neighborhood may visit
 
 
-class Patch(NamedTuple):
+class Instance(NamedTuple):
     """The free nodes of one neighborhood, center first, under one row of counts."""
 
     graph: Graph
@@ -47,7 +47,7 @@ class Patch(NamedTuple):
 
 
 @kernel
-def extract(graph: Graph, hoods: Hoods, batch: Batch, row: int, hood: int, local: Ints) -> Patch:
+def extract(graph: Graph, hoods: Hoods, batch: Batch, row: int, hood: int, local: Ints) -> Instance:
     most = hoods.start[hood + 1] - hoods.start[hood]
     nodes, count, baseline, size = ints(most, 0), floats(most, 0.0), floats(most, 0.0), 0
     for at in range(hoods.start[hood], hoods.start[hood + 1]):
@@ -57,7 +57,7 @@ def extract(graph: Graph, hoods: Hoods, batch: Batch, row: int, hood: int, local
             baseline[size] = batch.baseline[node]
             size += 1
     subgraph, warm = induced(graph, nodes[:size], local), flags(size, False)
-    return Patch(
+    return Instance(
         subgraph, nodes[:size], count[:size], baseline[:size], row, hood, warm, floats(1, 0.0)
     )
 
@@ -72,66 +72,74 @@ def _heaviest(weight: Floats) -> int:
 
 
 @kernel
-def pose(patch: Patch, probe: Probe, rules: Rules, tally: Tally, stop: Flags) -> tuple[Core, Quest]:
+def linearize(
+    instance: Instance, probe: Probe, rules: Rules, tally: Tally, stop: Flags
+) -> tuple[Subproblem, Incumbent]:
     """The linear problem of a probe."""
-    weight = weights_of(probe, patch.counts, patch.baseline)
+    weight = weights_of(probe, instance.counts, instance.baseline)
     enough = probe.level if len(tally.levels) > 0 else np.inf
-    core, quest = (
-        new_core(patch.graph, weight),
-        new_quest(weight, probe.level, probe.share, enough, stop),
+    subproblem, incumbent = (
+        new_subproblem(instance.graph, weight),
+        new_incumbent(weight, probe.level, probe.share, enough, stop),
     )
     root = 0 if rules.require_center else _heaviest(weight)
     if rules.require_center or weight[root] < 0.0:
         # A bound of 0, from the empty set, could touch the level and so fail to end the walk.
-        quest.state[BEST] = quest.state[WAIVED] = weight[root]
-        quest.chosen[root] = True
-        core = require(core, root)
-    offer(quest, core, patch.warm)
-    return core, quest
+        incumbent.state[BEST] = incumbent.state[PRUNED] = weight[root]
+        incumbent.chosen[root] = True
+        subproblem = require(subproblem, root)
+    offer(incumbent, subproblem, instance.warm)
+    return subproblem, incumbent
 
 
 @leaf_kernel
-def tally_set(patch: Patch, form: Form, inside: Flags, tally: Tally) -> int:
-    """Score a set of the patch's nodes. Return its size if no set is known to beat it, else 0."""
+def tally_set(instance: Instance, form: Form, inside: Flags, tally: Tally) -> int:
+    """Score a set of the instance's nodes. Return its size if no set is known to beat it, else 0."""
     count, baseline, size = 0.0, 0.0, 0
     for node in range(len(inside)):
         if inside[node]:
-            count, baseline = count + patch.counts[node], baseline + patch.baseline[node]
+            count, baseline = count + instance.counts[node], baseline + instance.baseline[node]
             size += 1
     score = evaluate(form, count, baseline) - form.penalty * size
-    if score > patch.warm_score[0]:
-        patch.warm_score[0] = score
+    if score > instance.warm_score[0]:
+        instance.warm_score[0] = score
         for node in range(len(inside)):
-            patch.warm[node] = inside[node]
-    if admit(tally, patch.row, score, size, patch.hood):
+            instance.warm[node] = inside[node]
+    if admit(tally, instance.row, score, size, instance.hood):
         kept = 0
         for node in range(len(inside)):
             if inside[node]:
-                keep(tally, kept, patch.nodes[node])
+                keep(tally, kept, instance.nodes[node])
                 kept += 1
-    return size if score >= floor_for(tally, patch.row) else 0
+    return size if score >= floor_for(tally, instance.row) else 0
 
 
 @kernel
 def advance(
-    hull: Hull, patch: Patch, form: Form, probe: Probe, quest: Quest, left: float, tally: Tally
+    hull: Hull,
+    instance: Instance,
+    form: Form,
+    probe: Probe,
+    incumbent: Incumbent,
+    left: float,
+    tally: Tally,
 ) -> Hull:
     """Take in the outcome of a linear problem, of which `left` bounds the unexplored part."""
     upright = probe.penalty == form.penalty
-    anchor = tally_set(patch, form, quest.chosen, tally)
+    anchor = tally_set(instance, form, incumbent.chosen, tally)
     if upright and left == -np.inf:
         # If the cut leaves this corner, the set just found or the old bar is as high.
         hull.scores[probe.corner] = -np.inf
-    return cut(hull, form, probe, bound_of(quest, left), anchor if upright else 0)
+    return cut(hull, form, probe, bound_of(incumbent, left), anchor if upright else 0)
 
 
 @inner
-def _take_positive(core: Core, quest: Quest) -> float:
+def _take_positive(subproblem: Subproblem, incumbent: Incumbent) -> float:
     """Solve the linear problem of a scan that does not ask for connected sets."""
-    inside = flags(len(core.weight), False)
+    inside = flags(len(subproblem.weight), False)
     for node in range(len(inside)):
-        inside[node] = core.weight[node] > 0.0
-    offer(quest, core, inside)
+        inside[node] = subproblem.weight[node] > 0.0
+    offer(incumbent, subproblem, inside)
     return -np.inf
 
 
@@ -150,16 +158,18 @@ def walk_hoods(
             hood = pop(heap)
             if bounds[row, hood] <= bar_for(tally, row) or batch.stop[0]:
                 continue
-            patch = extract(graph, hoods, batch, row, hood, local)
-            hull, budget = enclose(form, patch.counts, patch.baseline), rules.budget
+            instance = extract(graph, hoods, batch, row, hood, local)
+            hull, budget = enclose(form, instance.counts, instance.baseline), rules.budget
             probe = next_probe(hull, form, bar_for(tally, row))
             while probe.corner >= 0 and budget > 0.0 and not batch.stop[0]:
-                core, quest = pose(patch, probe, rules, tally, batch.stop)
+                subproblem, incumbent = linearize(instance, probe, rules, tally, batch.stop)
                 left = (
-                    explore(core, quest, budget) if rules.connected else _take_positive(core, quest)
+                    explore(subproblem, incumbent, budget)
+                    if rules.connected
+                    else _take_positive(subproblem, incumbent)
                 )
-                budget -= quest.state[WORK]
-                hull = advance(hull, patch, form, probe, quest, left, tally)
+                budget -= incumbent.state[WORK]
+                hull = advance(hull, instance, form, probe, incumbent, left, tally)
                 probe = next_probe(hull, form, bar_for(tally, row))
             highest = hull.scores[probe.corner] if probe.corner >= 0 else 0.0
             bounds[row, hood] = min(bounds[row, hood], highest)

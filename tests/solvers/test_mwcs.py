@@ -25,7 +25,7 @@ def instances(count, size=10):
 
 
 def posed(G, weight):
-    return subproblem.new_core(Space(G).graph, weight), subproblem.new_quest(
+    return subproblem.new_subproblem(Space(G).graph, weight), subproblem.new_incumbent(
         weight, 0.0, 0.0, np.inf, GO
     )
 
@@ -45,23 +45,23 @@ def optimum(G, weight):
     return max([0, *weighed(G, weight).values()])
 
 
-def check_chosen(G, weight, quest):
-    nodes = set(np.flatnonzero(quest.chosen).tolist())
+def check_chosen(G, weight, incumbent):
+    nodes = set(np.flatnonzero(incumbent.chosen).tolist())
     assert not nodes or naive.is_connected(G, nodes)
-    assert weight[quest.chosen].sum() == pytest.approx(quest.state[subproblem.BEST])
+    assert weight[incumbent.chosen].sum() == pytest.approx(incumbent.state[subproblem.BEST])
 
 
 @pytest.mark.parametrize("rule", ["MERGE", "SHORTCUT", "PEEL", "DOMINATE", "BYPASS"])
 def test_a_reduction_keeps_the_optimum(rule):
     number, shrunk = getattr(reductions, rule), 0
     for G, weight in instances(250, 9):
-        problem, quest = posed(G, weight)
-        reduced = reductions.reduce(problem, quest, number, number)
+        problem, incumbent = posed(G, weight)
+        reduced = reductions.reduce(problem, incumbent, number, number)
         left = weighed(as_graph(reduced), reduced.weight)
-        assert max([quest.state[subproblem.BEST], *left.values()]) == pytest.approx(
+        assert max([incumbent.state[subproblem.BEST], *left.values()]) == pytest.approx(
             optimum(G, weight)
         )
-        check_chosen(G, weight, quest)
+        check_chosen(G, weight, incumbent)
         for nodes, total in left.items():
             members = (
                 np.flatnonzero(np.isin(reduced.owner, list(nodes))).tolist() if total > 3 else []
@@ -75,17 +75,17 @@ def test_a_detour_pays_for_the_neighbor_it_starts_from():
     """Node 0 joins 1 and 2. Their detours meet only at node 3, which costs more than it does."""
     G = nx.Graph([(0, 1), (0, 2), (0, 3), (3, 1), (3, 2)])
     weight = np.array([-1.0, 5, 5, -4])
-    problem, quest = posed(G, weight)
-    reduced = reductions.reduce(problem, quest, reductions.BYPASS, reductions.BYPASS)
+    problem, incumbent = posed(G, weight)
+    reduced = reductions.reduce(problem, incumbent, reductions.BYPASS, reductions.BYPASS)
     assert optimum(as_graph(reduced), reduced.weight) == 9
 
 
 def test_dual_ascent_bounds_and_eliminates_soundly():
     dropped = 0
     for G, weight in instances(120):
-        sets, (problem, quest) = weighed(G, weight), posed(G, weight)
+        sets, (problem, incumbent) = weighed(G, weight), posed(G, weight)
         for sink in np.flatnonzero(weight > 0)[:2].tolist():
-            duals = ascent.ascend(problem, quest, sink)
+            duals = ascent.ascend(problem, incumbent, sink)
             with_sink, without = ascent.bounds_of(problem, duals)
             assert all(
                 w <= (with_sink if sink in s else max(without, 0)) + 1e-9 for s, w in sets.items()
@@ -99,10 +99,10 @@ def test_dual_ascent_bounds_and_eliminates_soundly():
 
 def test_branching_finds_the_optimum():
     for G, weight in instances(100, 11):
-        problem, quest = posed(G, weight)
-        assert branch.explore(problem, quest, np.inf) == -np.inf
-        assert subproblem.bound_of(quest, -np.inf) == pytest.approx(optimum(G, weight))
-        check_chosen(G, weight, quest)
+        problem, incumbent = posed(G, weight)
+        assert branch.explore(problem, incumbent, np.inf) == -np.inf
+        assert subproblem.bound_of(incumbent, -np.inf) == pytest.approx(optimum(G, weight))
+        check_chosen(G, weight, incumbent)
 
 
 def test_the_linear_program_bounds_and_is_nearly_always_tight():
@@ -135,13 +135,13 @@ def test_the_full_solver_branches_on_fractional_programs(monkeypatch):
     hubs = (np.arange(2**14)[:, None] >> np.arange(14)) & 1
     for G, weight in covers(12):
         served = hubs @ nx.to_numpy_array(G, range(45))[1:15, 15:] > 0
-        problem, quest = posed(G, weight)
-        assert list(prove.prove(problem, quest))[-1] == -np.inf
+        problem, incumbent = posed(G, weight)
+        assert list(prove.prove(problem, incumbent))[-1] == -np.inf
         assert (
-            subproblem.bound_of(quest, -np.inf)
+            subproblem.bound_of(incumbent, -np.inf)
             == (50 + hubs @ weight[1:15] + served @ weight[15:]).max()
         )
-        check_chosen(G, weight, quest)
+        check_chosen(G, weight, incumbent)
 
 
 @pytest.mark.parametrize("score", [gs.Poisson(), gs.Kulldorff(direction="both")], ids=repr)

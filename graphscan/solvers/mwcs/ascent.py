@@ -19,7 +19,7 @@ from graphscan.solvers.arrays import Flags, Floats, Ints, flags, floats, ints
 from graphscan.solvers.graph import degree, relax
 from graphscan.solvers.heap import new_heap, pending, pop, push
 from graphscan.solvers.jit import inner, kernel, leaf, leaf_kernel
-from graphscan.solvers.mwcs.subproblem import WORK, Core, Edit, Quest
+from graphscan.solvers.mwcs.subproblem import WORK, Edit, Incumbent, Subproblem
 
 
 class Duals(NamedTuple):
@@ -40,12 +40,14 @@ class _Growth(NamedTuple):
 
 
 @leaf
-def _trim_cut(core: Core, duals: Duals, growth: _Growth, arcs: int, turn: int) -> tuple[int, float]:
+def _trim_cut(
+    subproblem: Subproblem, duals: Duals, growth: _Growth, arcs: int, turn: int
+) -> tuple[int, float]:
     """Drop the arcs that now start inside W. Return how many are left, and their least cost."""
     kept, least = 0, np.inf
     for at in range(arcs):
         arc = growth.cut[at]
-        if growth.visit[core.graph.heads[arc]] != turn:
+        if growth.visit[subproblem.graph.heads[arc]] != turn:
             growth.cut[kept] = arc
             kept += 1
             least = min(least, duals.cost[arc])
@@ -54,13 +56,13 @@ def _trim_cut(core: Core, duals: Duals, growth: _Growth, arcs: int, turn: int) -
 
 @leaf
 def _take_turn(
-    core: Core, duals: Duals, growth: _Growth, terminal: int, turn: int, limit: float
+    subproblem: Subproblem, duals: Duals, growth: _Growth, terminal: int, turn: int, limit: float
 ) -> tuple[int, int]:
     """Move a terminal's prize while its cut has at most `limit` arcs.
 
     Return the size of the cut, or 0 if the terminal is finished, and the work done.
     """
-    graph, members, visit = core.graph, growth.members, growth.visit
+    graph, members, visit = subproblem.graph, growth.members, growth.visit
     members[0], visit[terminal], growth.joined[terminal] = terminal, turn, 0.0
     size, scanned, arcs, moved, work = 1, 0, 0, 0.0, 0
     while True:
@@ -79,7 +81,7 @@ def _take_turn(
         if scanned < size:
             growth.served[terminal], arcs = True, 0
             break
-        arcs, least = _trim_cut(core, duals, growth, arcs, turn)
+        arcs, least = _trim_cut(subproblem, duals, growth, arcs, turn)
         if arcs > limit:
             break
         step = min(least, duals.prize[terminal])
@@ -102,9 +104,9 @@ def _take_turn(
 
 
 @kernel
-def ascend(core: Core, quest: Quest, sink: int) -> Duals:
+def ascend(subproblem: Subproblem, incumbent: Incumbent, sink: int) -> Duals:
     """Move prizes greedily, always where the fewest arcs pay for it."""
-    graph, size, arcs = core.graph, len(core.weight), len(core.graph.heads)
+    graph, size, arcs = subproblem.graph, len(subproblem.weight), len(subproblem.graph.heads)
     duals = Duals(floats(arcs, 0.0), floats(size, 0.0), floats(size, 0.0), sink)
     growth = _Growth(
         ints(size, 0), ints(size, -1), floats(size, 0.0), ints(arcs, 0), flags(size, False)
@@ -112,29 +114,29 @@ def ascend(core: Core, quest: Quest, sink: int) -> Duals:
     growth.served[sink] = True
     heap = new_heap(size)
     for node in range(size):
-        duals.prize[node] = max(core.weight[node], 0.0)
+        duals.prize[node] = max(subproblem.weight[node], 0.0)
         for arc in range(graph.start[node], graph.start[node + 1]):
-            duals.cost[arc] = max(-core.weight[node], 0.0)
-        if core.weight[node] > 0.0 and node != sink:
+            duals.cost[arc] = max(-subproblem.weight[node], 0.0)
+        if subproblem.weight[node] > 0.0 and node != sink:
             push(heap, node, 1.0 * degree(graph, node))
     turn = 0
-    while pending(heap) and not quest.stop[0]:
+    while pending(heap) and not incumbent.stop[0]:
         terminal = pop(heap)
         limit = 1.25 * heap.keys[1] if pending(heap) else np.inf
-        cut_size, work = _take_turn(core, duals, growth, terminal, turn, limit)
+        cut_size, work = _take_turn(subproblem, duals, growth, terminal, turn, limit)
         if cut_size > 0:
             push(heap, terminal, 1.0 * cut_size)
-        quest.state[WORK] += work
+        incumbent.state[WORK] += work
         turn += 1
     return duals
 
 
 @leaf_kernel
-def bounds_of(core: Core, duals: Duals) -> tuple[float, float]:
+def bounds_of(subproblem: Subproblem, duals: Duals) -> tuple[float, float]:
     """Upper bounds on the sets with the sink, and on those without it."""
-    others, load = -core.bonus, -np.inf
-    for node in range(len(core.weight)):
-        if core.weight[node] > 0.0 and node != duals.sink:
+    others, load = -subproblem.bonus, -np.inf
+    for node in range(len(subproblem.weight)):
+        if subproblem.weight[node] > 0.0 and node != duals.sink:
             others += duals.prize[node]
             load = max(load, duals.load[node])
     return others + duals.prize[duals.sink], others + load
@@ -150,17 +152,17 @@ def outgoing(duals: Duals, twin: Ints) -> Floats:
 
 
 @kernel
-def eliminate(core: Core, duals: Duals, twin: Ints, slack: float, edit: Edit) -> int:
+def eliminate(subproblem: Subproblem, duals: Duals, twin: Ints, slack: float, edit: Edit) -> int:
     """Drop what lowers the bound with the sink by `slack` or more; return how many arcs go.
 
     A tree through a node or arc pays the reduced costs of a path to it from the root and, as its
     leaves are terminals, of a path on to a terminal. A root other than the sink forgoes the sink's
     prize and gains its own load.
     """
-    graph, size = core.graph, len(core.weight)
+    graph, size = subproblem.graph, len(subproblem.weight)
     before, after = floats(size, np.inf), floats(size, np.inf)
     for node in range(size):
-        if core.weight[node] > 0.0:
+        if subproblem.weight[node] > 0.0:
             before[node], after[node] = duals.prize[duals.sink] - duals.load[node], 0.0
     before[duals.sink] = 0.0
     earliest = 0.0

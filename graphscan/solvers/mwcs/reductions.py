@@ -1,4 +1,4 @@
-"""Rules that shrink a problem and keep an optimum, or hand it to the quest first.
+"""Rules that shrink a problem and keep an optimum, or hand it to the incumbent first.
 
 Each rule fills in an `Edit` and returns how many changes it made.
 """
@@ -9,7 +9,16 @@ from graphscan.solvers.arrays import Floats, Ints, flags, floats, ints
 from graphscan.solvers.graph import degree, find
 from graphscan.solvers.heap import Heap, new_heap, pending, pop, push
 from graphscan.solvers.jit import inner, kernel, leaf
-from graphscan.solvers.mwcs.subproblem import BEST, WORK, Core, Edit, Quest, apply, new_edit, offer
+from graphscan.solvers.mwcs.subproblem import (
+    BEST,
+    WORK,
+    Edit,
+    Incumbent,
+    Subproblem,
+    apply,
+    new_edit,
+    offer,
+)
 
 MERGE, SHORTCUT, PEEL, DOMINATE, BYPASS = range(5)
 
@@ -19,13 +28,13 @@ _HUB_DEGREE = 64  # scanning every neighbor of a hub, for each of its neighbors,
 
 
 @leaf
-def _merge_neighbors(core: Core, edit: Edit) -> int:
+def _merge_neighbors(subproblem: Subproblem, edit: Edit) -> int:
     """Merge adjacent non-negative nodes, and adjacent negative nodes of degree two.
 
     Taking the second non-negative node never hurts. One link of a negative chain without the
     next is a negative leaf, which never helps.
     """
-    graph, weight, changes = core.graph, core.weight, 0
+    graph, weight, changes = subproblem.graph, subproblem.weight, 0
     for node in range(len(weight)):
         negative = weight[node] < 0.0
         if negative and degree(graph, node) != 2:
@@ -40,12 +49,12 @@ def _merge_neighbors(core: Core, edit: Edit) -> int:
 
 
 @inner
-def _drop_shortcuts(core: Core, edit: Edit) -> int:
+def _drop_shortcuts(subproblem: Subproblem, edit: Edit) -> int:
     """Drop an edge between negative nodes that share a non-negative neighbor.
 
     A set that needs the edge can take that neighbor instead, and the edges to it all stay.
     """
-    graph, weight, changes = core.graph, core.weight, 0
+    graph, weight, changes = subproblem.graph, subproblem.weight, 0
     beside = ints(len(weight), -1)
     for hub in range(len(weight)):
         if weight[hub] < 0.0:
@@ -66,21 +75,21 @@ def _drop_shortcuts(core: Core, edit: Edit) -> int:
 
 
 @inner
-def _peel_leaves(core: Core, edit: Edit, quest: Quest) -> int:
+def _peel_leaves(subproblem: Subproblem, edit: Edit, incumbent: Incumbent) -> int:
     """Drop negative leaves, and fold positive ones into their neighbor, until none is left.
 
     A set with the neighbor wants a positive leaf too. The only other set with the leaf is the
-    leaf alone, so the heaviest one is offered to the quest.
+    leaf alone, so the heaviest one is offered to the incumbent.
     """
-    graph, size = core.graph, len(core.weight)
+    graph, size = subproblem.graph, len(subproblem.weight)
     weight, left, queue = floats(size, 0.0), ints(size, 0), ints(size, 0)
     queued = 0
     for node in range(size):
-        weight[node], left[node] = core.weight[node], degree(graph, node)
+        weight[node], left[node] = subproblem.weight[node], degree(graph, node)
         if left[node] <= 1:
             queue[queued] = node
             queued += 1
-    done, heaviest, record = 0, -1, quest.state[BEST] + core.bonus
+    done, heaviest, record = 0, -1, incumbent.state[BEST] + subproblem.bonus
     while done < queued:
         node = queue[done]
         done += 1
@@ -102,19 +111,19 @@ def _peel_leaves(core: Core, edit: Edit, quest: Quest) -> int:
         inside = flags(size, False)
         for at in range(queued - 1, -1, -1):
             inside[queue[at]] = queue[at] == heaviest or inside[edit.parent[queue[at]]]
-        offer(quest, core, inside)
+        offer(incumbent, subproblem, inside)
     return queued
 
 
 @leaf
-def _touches(core: Core, node: int, other: int) -> bool:
+def _touches(subproblem: Subproblem, node: int, other: int) -> bool:
     """Binary search among the sorted neighbors."""
-    low, high = core.graph.start[node], core.graph.start[node + 1]
+    low, high = subproblem.graph.start[node], subproblem.graph.start[node + 1]
     while low < high:
         middle = (low + high) >> 1
-        if core.graph.heads[middle] == other:
+        if subproblem.graph.heads[middle] == other:
             return True
-        if core.graph.heads[middle] < other:
+        if subproblem.graph.heads[middle] < other:
             low = middle + 1
         else:
             high = middle
@@ -122,26 +131,30 @@ def _touches(core: Core, node: int, other: int) -> bool:
 
 
 @leaf
-def _replaces(core: Core, edit: Edit, rival: int, node: int) -> bool:
-    if rival == node or not edit.node_kept[rival] or core.weight[rival] < core.weight[node]:
+def _replaces(subproblem: Subproblem, edit: Edit, rival: int, node: int) -> bool:
+    if (
+        rival == node
+        or not edit.node_kept[rival]
+        or subproblem.weight[rival] < subproblem.weight[node]
+    ):
         return False
-    for arc in range(core.graph.start[node], core.graph.start[node + 1]):
-        other = core.graph.heads[arc]
-        if edit.node_kept[other] and other != rival and not _touches(core, rival, other):
+    for arc in range(subproblem.graph.start[node], subproblem.graph.start[node + 1]):
+        other = subproblem.graph.heads[arc]
+        if edit.node_kept[other] and other != rival and not _touches(subproblem, rival, other):
             return False
     return True
 
 
 @leaf
-def _drop_dominated(core: Core, edit: Edit) -> int:
+def _drop_dominated(subproblem: Subproblem, edit: Edit) -> int:
     """Drop a negative node whose neighbors all touch a node that is at least as heavy.
 
     That rival connects whatever the node did. It is, or is next to, each of the node's neighbors,
     so only the one with the least degree is searched.
     """
-    graph, changes = core.graph, 0
-    for node in range(len(core.weight)):
-        if core.weight[node] >= 0.0:
+    graph, changes = subproblem.graph, 0
+    for node in range(len(subproblem.weight)):
+        if subproblem.weight[node] >= 0.0:
             continue
         pivot, least = -1, _HUB_DEGREE
         for arc in range(graph.start[node], graph.start[node + 1]):
@@ -152,7 +165,7 @@ def _drop_dominated(core: Core, edit: Edit) -> int:
             continue
         for arc in range(graph.start[pivot], graph.start[pivot + 1]):
             rival = pivot if graph.heads[arc] == node else graph.heads[arc]
-            if _replaces(core, edit, rival, node):
+            if _replaces(subproblem, edit, rival, node):
                 edit.node_kept[node] = False
                 changes += 1
                 break
@@ -160,28 +173,30 @@ def _drop_dominated(core: Core, edit: Edit) -> int:
 
 
 @leaf
-def _detour_source(core: Core, edit: Edit, node: int) -> tuple[int, int]:
+def _detour_source(subproblem: Subproblem, edit: Edit, node: int) -> tuple[int, int]:
     """A node's cheapest neighbor, of least degree among equals, and how many others it has."""
-    graph, source, others, rank = core.graph, -1, -1, (np.inf, 0)
+    graph, source, others, rank = subproblem.graph, -1, -1, (np.inf, 0)
     for arc in range(graph.start[node], graph.start[node + 1]):
         other = graph.heads[arc]
         if edit.node_kept[other]:
             others += 1
-            if (max(-core.weight[other], 0.0), degree(graph, other)) < rank:
-                source, rank = other, (max(-core.weight[other], 0.0), degree(graph, other))
+            if (max(-subproblem.weight[other], 0.0), degree(graph, other)) < rank:
+                source, rank = other, (max(-subproblem.weight[other], 0.0), degree(graph, other))
     return source, others
 
 
 @leaf
-def _has_detours(core: Core, edit: Edit, node: int, heap: Heap, seen: Ints, debt: Floats) -> bool:
+def _has_detours(
+    subproblem: Subproblem, edit: Edit, node: int, heap: Heap, seen: Ints, debt: Floats
+) -> bool:
     """Whether cheap paths around `node` join one of its neighbors to all the others."""
-    graph = core.graph
-    source, missing = _detour_source(core, edit, node)
+    graph = subproblem.graph
+    source, missing = _detour_source(subproblem, edit, node)
     if missing <= 0:
         return True
     # With three neighbors or more, a set may pass through the node without holding the source.
-    toll = min(core.weight[source], 0.0) if missing > 1 else 0.0
-    allowance, arcs = (toll - core.weight[node]) / missing, 0
+    toll = min(subproblem.weight[source], 0.0) if missing > 1 else 0.0
+    allowance, arcs = (toll - subproblem.weight[node]) / missing, 0
     if allowance < 0.0:
         return False
     seen[node] = seen[source] = node
@@ -197,56 +212,58 @@ def _has_detours(core: Core, edit: Edit, node: int, heap: Heap, seen: Ints, debt
             if seen[other] == node or not edit.node_kept[other]:
                 continue
             seen[other] = node
-            if _touches(core, node, other):
+            if _touches(subproblem, node, other):
                 missing -= 1
-            debt[other] = max(debt[here] - core.weight[other], 0.0)
+            debt[other] = max(debt[here] - subproblem.weight[other], 0.0)
             if debt[other] <= allowance:
                 push(heap, other, debt[other])
     return missing == 0
 
 
 @inner
-def _drop_bypassed(core: Core, edit: Edit) -> int:
+def _drop_bypassed(subproblem: Subproblem, edit: Edit) -> int:
     """Drop a negative node of degree d whose neighbors are joined by cheap detours.
 
     Without the node a set falls into at most d parts. Some stretch of a detour joins two of them
     through new nodes only. If no stretch costs more than 1/(d - 1) of the node, net of its
     positive nodes, then d - 1 such repairs cost no more than the node did.
     """
-    size, changes = len(core.weight), 0
+    size, changes = len(subproblem.weight), 0
     heap, seen, debt = new_heap(size), ints(size, -1), floats(size, np.inf)
     for node in range(size):
-        candidate = core.weight[node] < 0.0 and degree(core.graph, node) <= _BYPASS_DEGREE
-        if candidate and _has_detours(core, edit, node, heap, seen, debt):
+        candidate = (
+            subproblem.weight[node] < 0.0 and degree(subproblem.graph, node) <= _BYPASS_DEGREE
+        )
+        if candidate and _has_detours(subproblem, edit, node, heap, seen, debt):
             edit.node_kept[node] = False
             changes += 1
     return changes
 
 
 @kernel
-def reduce(core: Core, quest: Quest, first: int, last: int) -> Core:
+def reduce(subproblem: Subproblem, incumbent: Incumbent, first: int, last: int) -> Subproblem:
     """Apply the rules `first` to `last` in turn, until a whole turn gains next to nothing."""
-    core = apply(core, new_edit(core))  # sorts the neighbors
-    while len(core.weight) > 0 and not quest.stop[0]:
-        before = len(core.weight) + len(core.graph.heads)
-        edit = new_edit(core)
+    subproblem = apply(subproblem, new_edit(subproblem))  # sorts the neighbors
+    while len(subproblem.weight) > 0 and not incumbent.stop[0]:
+        before = len(subproblem.weight) + len(subproblem.graph.heads)
+        edit = new_edit(subproblem)
         for rule in range(first, last + 1):
-            quest.state[WORK] += len(core.graph.heads)
+            incumbent.state[WORK] += len(subproblem.graph.heads)
             if rule == MERGE:
-                changes = _merge_neighbors(core, edit)
+                changes = _merge_neighbors(subproblem, edit)
             elif rule == SHORTCUT:
-                changes = _drop_shortcuts(core, edit)
+                changes = _drop_shortcuts(subproblem, edit)
             elif rule == PEEL:
-                changes = _peel_leaves(core, edit, quest)
+                changes = _peel_leaves(subproblem, edit, incumbent)
             elif rule == DOMINATE:
-                changes = _drop_dominated(core, edit)
+                changes = _drop_dominated(subproblem, edit)
             else:
-                changes = _drop_bypassed(core, edit)
+                changes = _drop_bypassed(subproblem, edit)
             if changes > 0:
-                core = apply(core, edit)
-                edit = new_edit(core)
-            if quest.stop[0]:
+                subproblem = apply(subproblem, edit)
+                edit = new_edit(subproblem)
+            if incumbent.stop[0]:
                 break
-        if len(core.weight) + len(core.graph.heads) >= 0.95 * before:
+        if len(subproblem.weight) + len(subproblem.graph.heads) >= 0.95 * before:
             break
-    return core
+    return subproblem

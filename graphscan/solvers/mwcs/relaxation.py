@@ -7,7 +7,7 @@ from scipy import sparse
 from graphscan.solvers.arrays import Flags, Floats
 from graphscan.solvers.graph import twins
 from graphscan.solvers.mwcs.flows import separate
-from graphscan.solvers.mwcs.subproblem import Core
+from graphscan.solvers.mwcs.subproblem import Subproblem
 
 _PIVOTS = 300  # simplex iterations between looks at the stop flag
 
@@ -19,11 +19,11 @@ class Relaxation:
     basis as they are added.
     """
 
-    def __init__(self, core: Core, root: int) -> None:
-        self.core, self.root, self.nodes = core, root, len(core.weight)
-        self.twin = twins(core.graph)
-        self.entered = np.repeat(np.arange(self.nodes), np.diff(core.graph.start))
-        self.gain = np.r_[core.weight, np.zeros(len(self.twin))]
+    def __init__(self, subproblem: Subproblem, root: int) -> None:
+        self.subproblem, self.root, self.nodes = subproblem, root, len(subproblem.weight)
+        self.twin = twins(subproblem.graph)
+        self.entered = np.repeat(np.arange(self.nodes), np.diff(subproblem.graph.start))
+        self.gain = np.r_[subproblem.weight, np.zeros(len(self.twin))]
         self.gain[root] = 0.0
         self.scale = np.abs(self.gain[: self.nodes]).mean()
         self.upper = np.r_[np.ones(self.nodes), self._useful_arcs()]
@@ -45,7 +45,7 @@ class Relaxation:
 
     def _useful_arcs(self) -> Flags:
         """No arc enters the root, and its neighbors may as well hang from it directly."""
-        tails = self.core.graph.heads
+        tails = self.subproblem.graph.heads
         beside_root = np.isin(self.entered, self.entered[tails == self.root])
         return (self.entered != self.root) & (~beside_root | (tails == self.root))
 
@@ -60,11 +60,11 @@ class Relaxation:
     def _add_tree_rows(self) -> None:
         columns = sparse.identity(len(self.gain), format="csr")
         node, arc = sparse.csr_array(columns[: self.nodes]), sparse.csr_array(columns[self.nodes :])
-        start, arcs = self.core.graph.start, np.arange(len(self.twin))
+        start, arcs = self.subproblem.graph.start, np.arange(len(self.twin))
         of_node = sparse.csr_array((np.ones(len(arcs)), arcs, start))
         others = np.flatnonzero(np.arange(self.nodes) != self.root)
         self._add((node - of_node @ arc)[others], lower=0.0)  # one arc enters a held node
-        relays = np.flatnonzero(self.core.weight < 0)
+        relays = np.flatnonzero(self.subproblem.weight < 0)
         self._add((node - of_node @ arc[self.twin])[relays])  # a negative node is no leaf
         self.two_cycles = arc + arc[self.twin] - node[self.entered]  # an edge is used one way
 
@@ -84,7 +84,7 @@ class Relaxation:
         duals = -self.scale * np.array(solution.row_dual)
         duals[self.nodes - 1 :] = np.maximum(duals[self.nodes - 1 :], 0.0)
         reduced = self.gain - self.rows.T @ duals
-        fixed = reduced[self.root] + self.core.weight[self.root] - self.core.bonus
+        fixed = reduced[self.root] + self.subproblem.weight[self.root] - self.subproblem.bonus
         reduced[self.root] = 0.0
         loss = np.where(self.upper > 0, np.maximum(-reduced, 0.0), np.inf)
         return float(fixed + np.maximum(reduced, 0.0) @ self.upper), loss
@@ -93,11 +93,11 @@ class Relaxation:
         """Add rows that the solution violates, and return whether there were any."""
         before = self.rows.shape[0]
         self._add(self.two_cycles[np.flatnonzero(self.two_cycles @ self.solution > 1e-6)])
-        terminals = np.flatnonzero((self.core.weight > 0) & (self.held > 1e-4))
+        terminals = np.flatnonzero((self.subproblem.weight > 0) & (self.held > 1e-4))
         terminals = terminals[terminals != self.root]
         used = self.solution[self.nodes :]
         ends, columns = separate(
-            self.core.graph, self.twin, used, self.held, terminals, self.root, stop
+            self.subproblem.graph, self.twin, used, self.held, terminals, self.root, stop
         )
         values = np.full(len(columns), -1.0)
         values[ends - 1] = 1.0

@@ -1,4 +1,4 @@
-"""A shrunken MWCS problem, the edits that shrink it, and the best set found."""
+"""A subproblem of MWCS, the edits that shrink it, and the incumbent."""
 
 from typing import NamedTuple
 
@@ -6,10 +6,10 @@ from graphscan.solvers.arrays import Flags, Floats, Ints, copied, flags, floats,
 from graphscan.solvers.graph import Graph, find
 from graphscan.solvers.jit import inner, kernel, leaf, leaf_kernel
 
-BEST, WAIVED, WORK = range(3)
+BEST, PRUNED, WORK = range(3)
 
 
-class Core(NamedTuple):
+class Subproblem(NamedTuple):
     """Each node stands for a connected set of the original nodes."""
 
     graph: Graph
@@ -19,15 +19,15 @@ class Core(NamedTuple):
 
 
 class Edit(NamedTuple):
-    """Changes to a core: nodes merged (a union-find forest), nodes kept and arcs kept."""
+    """Changes to a subproblem: nodes merged (a union-find forest), nodes kept and arcs kept."""
 
     parent: Ints
     node_kept: Flags
     arc_kept: Flags
 
 
-class Quest(NamedTuple):
-    """What a solve is after, and what it has so far.
+class Incumbent(NamedTuple):
+    """The best set that a solve has so far, and what it is after.
 
     The caller needs the optimum only if it is above `level`. Below that, a bound that is `share`
     of the way from the best set up to the level will do. Any set above `enough` ends the solve.
@@ -38,48 +38,52 @@ class Quest(NamedTuple):
     enough: float
     tolerance: float
     chosen: Flags  # the best set, in original nodes
-    state: Floats  # its weight; the highest bound that was waived; arcs visited
+    state: Floats  # its weight; the highest bound that was pruned; arcs visited
     stop: Flags
 
 
 @kernel
-def new_quest(weight: Floats, level: float, share: float, enough: float, stop: Flags) -> Quest:
-    """A quest whose best set is the empty one."""
+def new_incumbent(
+    weight: Floats, level: float, share: float, enough: float, stop: Flags
+) -> Incumbent:
+    """An incumbent whose best set is the empty one."""
     tolerance = 1e-12 * positive_sum(weight)
-    return Quest(level, share, enough, tolerance, flags(len(weight), False), floats(3, 0.0), stop)
+    return Incumbent(
+        level, share, enough, tolerance, flags(len(weight), False), floats(3, 0.0), stop
+    )
 
 
 @leaf_kernel
-def bar_of(quest: Quest) -> float:
+def bar_of(incumbent: Incumbent) -> float:
     """Sets up to this weight may be ignored."""
-    best = quest.state[BEST]
-    return best + max(quest.tolerance, quest.share * (quest.level - best))
+    best = incumbent.state[BEST]
+    return best + max(incumbent.tolerance, incumbent.share * (incumbent.level - best))
 
 
 @leaf_kernel
-def waive(quest: Quest, bound: float) -> None:
+def prune(incumbent: Incumbent, bound: float) -> None:
     """Note that sets of up to this weight were ignored."""
-    quest.state[WAIVED] = max(quest.state[WAIVED], bound)
+    incumbent.state[PRUNED] = max(incumbent.state[PRUNED], bound)
 
 
 @leaf_kernel
-def bound_of(quest: Quest, unexplored: float) -> float:
+def bound_of(incumbent: Incumbent, unexplored: float) -> float:
     """An upper bound on every set, given one on what has not been explored."""
-    bound, best = max(quest.state[WAIVED], unexplored), quest.state[BEST]
-    return bound if bound > best + 2.0 * quest.tolerance else best
+    bound, best = max(incumbent.state[PRUNED], unexplored), incumbent.state[BEST]
+    return bound if bound > best + 2.0 * incumbent.tolerance else best
 
 
 @leaf_kernel
-def offer(quest: Quest, core: Core, inside: Flags) -> None:
-    """Keep a connected set of the core's nodes if it is the best so far."""
-    weight = -core.bonus
+def offer(incumbent: Incumbent, subproblem: Subproblem, inside: Flags) -> None:
+    """Keep a connected set of the subproblem's nodes if it is the best so far."""
+    weight = -subproblem.bonus
     for node in range(len(inside)):
         if inside[node]:
-            weight += core.weight[node]
-    if weight > quest.state[BEST] + 0.5 * quest.tolerance:
-        quest.state[BEST] = weight
-        for node in range(len(core.owner)):
-            quest.chosen[node] = core.owner[node] >= 0 and inside[core.owner[node]]
+            weight += subproblem.weight[node]
+    if weight > incumbent.state[BEST] + 0.5 * incumbent.tolerance:
+        incumbent.state[BEST] = weight
+        for node in range(len(subproblem.owner)):
+            incumbent.chosen[node] = subproblem.owner[node] >= 0 and inside[subproblem.owner[node]]
 
 
 @leaf
@@ -91,25 +95,26 @@ def positive_sum(weight: Floats) -> float:
 
 
 @kernel
-def new_core(graph: Graph, weight: Floats) -> Core:
-    return Core(graph, weight, identity(len(weight)), 0.0)
+def new_subproblem(graph: Graph, weight: Floats) -> Subproblem:
+    return Subproblem(graph, weight, identity(len(weight)), 0.0)
 
 
 @kernel
-def require(core: Core, node: int) -> Core:
+def require(subproblem: Subproblem, node: int) -> Subproblem:
     """Make a node so heavy that no set without it has a positive weight, net of the bonus."""
     bonus = 2.0 * (
-        max(positive_sum(core.weight) - core.bonus, 0.0) + abs(min(core.weight[node], 0.0))
+        max(positive_sum(subproblem.weight) - subproblem.bonus, 0.0)
+        + abs(min(subproblem.weight[node], 0.0))
     )
-    weight = copied(core.weight)
+    weight = copied(subproblem.weight)
     weight[node] += bonus
-    return Core(core.graph, weight, core.owner, core.bonus + bonus)
+    return Subproblem(subproblem.graph, weight, subproblem.owner, subproblem.bonus + bonus)
 
 
 @kernel
-def new_edit(core: Core) -> Edit:
-    size = len(core.weight)
-    return Edit(identity(size), flags(size, True), flags(len(core.graph.heads), True))
+def new_edit(subproblem: Subproblem) -> Edit:
+    size = len(subproblem.weight)
+    return Edit(identity(size), flags(size, True), flags(len(subproblem.graph.heads), True))
 
 
 @leaf
@@ -141,15 +146,15 @@ def _pack(graph: Graph, end: Ints) -> int:
 
 
 @kernel
-def apply(core: Core, edit: Edit) -> Core:
-    """The core after an edit, with sorted neighbors. A group goes if its root does."""
-    graph, size = core.graph, len(core.weight)
+def apply(subproblem: Subproblem, edit: Edit) -> Subproblem:
+    """The subproblem after an edit, with sorted neighbors. A group goes if its root does."""
+    graph, size = subproblem.graph, len(subproblem.weight)
     label, first, following = ints(size, -1), ints(size, -1), ints(size, -1)
     groups = _number_groups(edit, label, first, following)
     weight, start, end = floats(groups, 0.0), ints(groups + 1, 0), ints(groups, 0)
     for node in range(size):
         if label[node] >= 0:
-            weight[label[node]] += core.weight[node]
+            weight[label[node]] += subproblem.weight[node]
             start[label[node] + 1] += graph.start[node + 1] - graph.start[node]
     for group in range(groups):
         start[group + 1] += start[group]
@@ -167,25 +172,25 @@ def apply(core: Core, edit: Edit) -> Core:
                     end[other] += 1
             node = following[node]
     arcs = _pack(Graph(start, heads), end)
-    owner = ints(len(core.owner), -1)
+    owner = ints(len(subproblem.owner), -1)
     for node in range(len(owner)):
-        if core.owner[node] >= 0:
-            owner[node] = label[core.owner[node]]
-    return Core(Graph(start, heads[:arcs]), weight, owner, core.bonus)
+        if subproblem.owner[node] >= 0:
+            owner[node] = label[subproblem.owner[node]]
+    return Subproblem(Graph(start, heads[:arcs]), weight, owner, subproblem.bonus)
 
 
 @kernel
-def without(core: Core, node: int) -> Core:
-    edit = new_edit(core)
+def without(subproblem: Subproblem, node: int) -> Subproblem:
+    edit = new_edit(subproblem)
     edit.node_kept[node] = False
-    return apply(core, edit)
+    return apply(subproblem, edit)
 
 
 @inner
-def best_in(quest: Quest, core: Core) -> Flags:
-    """The core's nodes that hold part of the best set."""
-    inside = flags(len(core.weight), False)
-    for node in range(len(core.owner)):
-        if quest.chosen[node] and core.owner[node] >= 0:
-            inside[core.owner[node]] = True
+def best_in(incumbent: Incumbent, subproblem: Subproblem) -> Flags:
+    """The subproblem's nodes that hold part of the best set."""
+    inside = flags(len(subproblem.weight), False)
+    for node in range(len(subproblem.owner)):
+        if incumbent.chosen[node] and subproblem.owner[node] >= 0:
+            inside[subproblem.owner[node]] = True
     return inside

@@ -7,7 +7,7 @@ import numpy as np
 from graphscan.solvers.arrays import Flags, Floats, Ints, flags, floats, ints
 from graphscan.solvers.heap import Heap, new_heap, pending, pop, push
 from graphscan.solvers.jit import inner, kernel, leaf
-from graphscan.solvers.mwcs.subproblem import WORK, Core, Quest, offer
+from graphscan.solvers.mwcs.subproblem import WORK, Incumbent, Subproblem, offer
 
 
 class _Forest(NamedTuple):
@@ -34,30 +34,32 @@ def _attach(forest: _Forest, heap: Heap, node: int, size: int) -> int:
 
 
 @leaf
-def _grow(core: Core, length: Floats, forest: _Forest, heap: Heap, root: int, size: int) -> int:
+def _grow(
+    subproblem: Subproblem, length: Floats, forest: _Forest, heap: Heap, root: int, size: int
+) -> int:
     """Join the nearest terminal to the tree, again and again."""
-    graph = core.graph
+    graph = subproblem.graph
     size = _attach(forest, heap, root, size)
     while pending(heap):
         node = pop(heap)
-        if core.weight[node] > 0.0 and not forest.attached[node]:
+        if subproblem.weight[node] > 0.0 and not forest.attached[node]:
             size = _attach(forest, heap, node, size)
             continue
         for arc in range(graph.start[node], graph.start[node + 1]):
             head, reach = graph.heads[arc], forest.distance[node] + length[arc]
             if reach < forest.distance[head]:
                 forest.distance[head], forest.parent[head] = reach, node
-                push(heap, head, reach - max(core.weight[head], 0.0))
+                push(heap, head, reach - max(subproblem.weight[head], 0.0))
     return size
 
 
 @inner
-def _prune(core: Core, forest: _Forest, size: int) -> Flags:
+def _prune(subproblem: Subproblem, forest: _Forest, size: int) -> Flags:
     """The heaviest subtree: a branch stays if it weighs more than nothing."""
-    worth, top = floats(len(core.weight), 0.0), forest.order[0]
+    worth, top = floats(len(subproblem.weight), 0.0), forest.order[0]
     for at in range(size - 1, -1, -1):
         node = forest.order[at]
-        worth[node] += core.weight[node]
+        worth[node] += subproblem.weight[node]
         if worth[node] > worth[top]:
             top = node
         if worth[node] > 0.0 and forest.parent[node] >= 0:
@@ -65,7 +67,7 @@ def _prune(core: Core, forest: _Forest, size: int) -> Flags:
     for at in range(size):
         if worth[forest.order[at]] > worth[top]:
             top = forest.order[at]
-    inside = flags(len(core.weight), False)
+    inside = flags(len(subproblem.weight), False)
     for at in range(size):
         node, parent = forest.order[at], forest.parent[forest.order[at]]
         inside[node] = node == top or (parent >= 0 and inside[parent] and worth[node] > 0.0)
@@ -73,26 +75,26 @@ def _prune(core: Core, forest: _Forest, size: int) -> Flags:
 
 
 @kernel
-def guess(core: Core, quest: Quest, length: Floats, root: int) -> Flags:
+def guess(subproblem: Subproblem, incumbent: Incumbent, length: Floats, root: int) -> Flags:
     """Offer, and return, the best set in trees that follow short arcs from the root."""
-    nodes = len(core.weight)
+    nodes = len(subproblem.weight)
     forest = _Forest(ints(nodes, -1), ints(nodes, 0), flags(nodes, False), floats(nodes, np.inf))
     heap = new_heap(nodes)
-    size = _grow(core, length, forest, heap, root, 0)
+    size = _grow(subproblem, length, forest, heap, root, 0)
     for node in range(nodes):
-        if core.weight[node] > 0.0 and not forest.attached[node]:
-            size = _grow(core, length, forest, heap, node, size)
-    inside = _prune(core, forest, size)
-    offer(quest, core, inside)
-    quest.state[WORK] += 4 * len(length)
+        if subproblem.weight[node] > 0.0 and not forest.attached[node]:
+            size = _grow(subproblem, length, forest, heap, node, size)
+    inside = _prune(subproblem, forest, size)
+    offer(incumbent, subproblem, inside)
+    incumbent.state[WORK] += 4 * len(length)
     return inside
 
 
 @kernel
-def lengths(core: Core, discount: Floats) -> Floats:
+def lengths(subproblem: Subproblem, discount: Floats) -> Floats:
     """Arcs as long as the cost of the node they enter, less that node's share of discount."""
-    length = floats(len(core.graph.heads), 0.0)
+    length = floats(len(subproblem.graph.heads), 0.0)
     for arc in range(len(length)):
-        head = core.graph.heads[arc]
-        length[arc] = max(-core.weight[head], 0.0) * (1.0 - discount[head])
+        head = subproblem.graph.heads[arc]
+        length[arc] = max(-subproblem.weight[head], 0.0) * (1.0 - discount[head])
     return length
