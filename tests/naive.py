@@ -136,7 +136,7 @@ def around(G, within, center):
     return {v: far[v] for v in order[: within.k if within else None]}
 
 
-def hoods(G, within):
+def neighborhoods(G, within):
     return [(None, list(G))] if within is None else [(v, list(around(G, within, v))) for v in G]
 
 
@@ -189,13 +189,13 @@ def family(G, search, priority):
                 price = search.penalty * (k if search.by == "k" else far[last])
                 yield from ((nodes, price) for nodes in subsets(list(far)[:k]))
     elif isinstance(search, gs.UpperLevelSet):
-        for _, hood in hoods(G, search.within):
-            for level in {priority[v] for v in hood}:
-                above = G.subgraph(v for v in hood if priority[v] >= level)
+        for _, neighborhood in neighborhoods(G, search.within):
+            for level in {priority[v] for v in neighborhood}:
+                above = G.subgraph(v for v in neighborhood if priority[v] >= level)
                 yield from ((frozenset(part), 0) for part in nx.connected_components(above))
     else:
-        for center, hood in hoods(G, search.within):
-            for nodes in subsets(hood):
+        for center, neighborhood in neighborhoods(G, search.within):
+            for nodes in subsets(neighborhood):
                 if isinstance(search, gs.Subsets) or (
                     is_connected(G, nodes) and (center in nodes or not search.require_center)
                 ):

@@ -13,9 +13,9 @@ from graphscan.data.space import Space, chord, embed, great_circle
 from graphscan.errors import check_kind, check_number, check_whole
 from graphscan.solvers.arrays import Flags, Floats, Ints
 from graphscan.solvers.graph import Graph, balls
-from graphscan.solvers.neighborhoods import Holders, Hoods, invert, redundant
+from graphscan.solvers.neighborhoods import Memberships, Neighborhoods, invert, redundant
 
-Builder = Callable[[Ints], Hoods]
+Builder = Callable[[Ints], Neighborhoods]
 
 _PART = 2**17  # members in the neighborhoods of one batch of centers
 _CACHED = 2**26  # beyond this many members in all, batches are built again when needed
@@ -99,9 +99,9 @@ def check_within(within: Any) -> None:
     check_kind("within", within, (Neighborhood, type(None)), "Nearest(15), Radius(r) or Hops(2)")
 
 
-def _by_paths(graph: Graph, lengths: Floats, radius: float, centers: Ints) -> Hoods:
+def _by_paths(graph: Graph, lengths: Floats, radius: float, centers: Ints) -> Neighborhoods:
     start, members, distance = balls(graph, lengths, centers, radius * (1 + _TIE))
-    return Hoods(start, members.copy(), _snap(distance, 0.0))
+    return Neighborhoods(start, members.copy(), _snap(distance, 0.0))
 
 
 def _snap(distance: Floats, noise: float) -> Floats:
@@ -122,9 +122,9 @@ class Points:
         self.tree = KDTree(self.points, balanced_tree=False)
         self.place = np.argsort(self.tree.indices)  # queries in this order stay in the cache
 
-    def _hoods(self, sizes: Ints, members: Ints, distance: Floats) -> Hoods:
+    def _packed(self, sizes: Ints, members: Ints, distance: Floats) -> Neighborhoods:
         distance = great_circle(distance) if self.lonlat else distance
-        return Hoods(np.r_[0, np.cumsum(sizes)], members.astype(np.int64), distance)
+        return Neighborhoods(np.r_[0, np.cumsum(sizes)], members.astype(np.int64), distance)
 
     def _query(self, centers: Ints, k: int) -> tuple[Floats, Ints]:
         if k < len(self.points):
@@ -137,7 +137,7 @@ class Points:
             distance = np.take_along_axis(distance, members, axis=1)
         return _snap(distance.ravel(), self.noise).reshape(distance.shape), members
 
-    def nearest(self, k: int, centers: Ints) -> Hoods:
+    def nearest(self, k: int, centers: Ints) -> Neighborhoods:
         size = len(self.points)
         members, distance = np.empty((len(centers), k), np.int64), np.empty((len(centers), k))
         rows, reach = np.argsort(self.place[centers]), k + 1
@@ -150,38 +150,38 @@ class Points:
             members[rows], distance[rows] = near[:, :k], far[:, :k]
             # Where the last node found ties with the k-th, more may tie beyond it.
             rows, reach = rows[(far[:, -1] == far[:, k - 1]) & (reach < size)], 2 * reach
-        return self._hoods(np.full(len(centers), k), members.ravel(), distance.ravel())
+        return self._packed(np.full(len(centers), k), members.ravel(), distance.ravel())
 
-    def within(self, radius: float, centers: Ints) -> Hoods:
+    def within(self, radius: float, centers: Ints) -> Neighborhoods:
         reach = (chord(radius) if self.lonlat else radius) * (1 + _TIE) + self.noise
         near = type(self.tree)(self.points[centers])
         pairs = near.sparse_distance_matrix(self.tree, reach, output_type="ndarray")
         pairs = pairs[np.lexsort((pairs["j"] != centers[pairs["i"]], pairs["v"], pairs["i"]))]
-        return self._hoods(np.bincount(pairs["i"]), pairs["j"], _snap(pairs["v"], self.noise))
+        return self._packed(np.bincount(pairs["i"]), pairs["j"], _snap(pairs["v"], self.noise))
 
 
-def _everything(size: int, centers: Ints) -> Hoods:
-    return Hoods(np.array([0, size]), np.arange(size), np.zeros(size))
+def _everything(size: int, centers: Ints) -> Neighborhoods:
+    return Neighborhoods(np.array([0, size]), np.arange(size), np.zeros(size))
 
 
 @dataclass(frozen=True)
-class Page:
+class Part:
     """The neighborhoods of some centers."""
 
-    hoods: Hoods
+    neighborhoods: Neighborhoods
     centers: range
     nodes: int
 
     @cached_property
-    def holders(self) -> Holders:
-        return invert(self.hoods, self.nodes)
+    def memberships(self) -> Memberships:
+        return invert(self.neighborhoods, self.nodes)
 
     @cached_property
     def redundant(self) -> Flags:
-        return redundant(self.hoods, self.centers.start, self.nodes)
+        return redundant(self.neighborhoods, self.centers.start, self.nodes)
 
 
-class Atlas:
+class NeighborhoodIndex:
     """The neighborhoods of all centers, built in parts as they are needed.
 
     The parts depend on the graph alone, so that results do not depend on the number of workers.
@@ -197,15 +197,15 @@ class Atlas:
         self.parts = [range(at, min(at + step, centers)) for at in range(0, centers, step)]
         self.members = int(typical * len(self.parts[0]))  # in one part, roughly
         self._keep = typical * centers <= _CACHED
-        self._pages: dict[int, Page] = {}
+        self._built: dict[int, Part] = {}
 
     def _mean_size(self, centers: Ints) -> float:
         return len(self._build(centers).members) / len(centers)
 
-    def __getitem__(self, part: int) -> Page:
-        page = self._pages.get(part)
-        if page is None:
+    def __getitem__(self, part: int) -> Part:
+        built = self._built.get(part)
+        if built is None:
             centers = self.parts[part]
-            page = Page(self._build(np.arange(centers.start, centers.stop)), centers, self.size)
-            self._pages = (self._pages if self._keep else {}) | {part: page}
-        return page
+            built = Part(self._build(np.arange(centers.start, centers.stop)), centers, self.size)
+            self._built = (self._built if self._keep else {}) | {part: built}
+        return built

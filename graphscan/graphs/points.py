@@ -10,7 +10,7 @@ from graphscan.data.neighborhoods import Points
 from graphscan.data.space import as_positions, embed
 from graphscan.errors import InputError, check_number, check_whole
 from graphscan.solvers.arrays import Floats, Ints
-from graphscan.solvers.neighborhoods import Hoods
+from graphscan.solvers.neighborhoods import Neighborhoods
 
 
 def knn(points: Any, k: int, *, lonlat: bool | None = None) -> nx.Graph:
@@ -110,9 +110,9 @@ def _nodes(points: Any, lonlat: bool | None) -> tuple[nx.Graph, Floats, bool]:
     return graph, xy, lonlat
 
 
-def _pairs(hoods: Hoods) -> Ints:
-    centers = np.repeat(np.arange(len(hoods.start) - 1), np.diff(hoods.start))
-    return np.c_[centers, hoods.members][centers != hoods.members]
+def _pairs(neighborhoods: Neighborhoods) -> Ints:
+    centers = np.repeat(np.arange(len(neighborhoods.start) - 1), np.diff(neighborhoods.start))
+    return np.c_[centers, neighborhoods.members][centers != neighborhoods.members]
 
 
 def _join(graph: nx.Graph, pairs: Ints) -> nx.Graph:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from graphscan.data.choice import Choice
-from graphscan.data.neighborhoods import Atlas, Neighborhood
+from graphscan.data.neighborhoods import Neighborhood, NeighborhoodIndex
 from graphscan.data.shapes import Rectangle
 from graphscan.data.space import Space
 from graphscan.errors import InputError
@@ -16,8 +16,8 @@ from graphscan.plans.layers import Layer, Problem
 from graphscan.scores.base import Score
 from graphscan.solvers.arrays import Flags, Floats, Ints
 from graphscan.solvers.forms import Form
-from graphscan.solvers.neighborhoods import Hoods, invert, scan_prefixes
-from graphscan.solvers.tally import HOOD, Batch, Tally
+from graphscan.solvers.neighborhoods import Neighborhoods, invert, scan_prefixes
+from graphscan.solvers.tally import NEIGHBORHOOD, Batch, Tally
 from graphscan.solvers.watch import Watch
 from graphscan.temporal.windows import Time
 
@@ -103,26 +103,31 @@ class Plan(ABC):
         return finding
 
 
-class HoodPlan(Plan):
+class NeighborhoodPlan(Plan):
     """A search within neighborhoods, the whole graph being one."""
 
     def __init__(self, space: Space, within: Neighborhood | None) -> None:
-        self.graph, self.atlas = space.graph, Atlas(space, within)
-        self.parts = len(self.atlas.parts)
-        self.rows = int(np.clip(2**22 // self.atlas.members, 1, 64))
+        self.graph, self.index = space.graph, NeighborhoodIndex(space, within)
+        self.parts = len(self.index.parts)
+        self.rows = int(np.clip(2**22 // self.index.members, 1, 64))
         self.distance = within._distance(space) if within else None
 
     def prefixes(self, task: Task, form: Form, take: bool = False) -> Floats:
         """LTSS bounds, as rows by neighborhoods; or with `take`, tally the best subsets."""
-        hoods, holders = self.atlas[task.part].hoods, self.atlas[task.part].holders
-        return scan_prefixes(hoods, holders, form, task.batch, task.layer.orders, task.tally, take)
+        neighborhoods, memberships = (
+            self.index[task.part].neighborhoods,
+            self.index[task.part].memberships,
+        )
+        return scan_prefixes(
+            neighborhoods, memberships, form, task.batch, task.layer.orders, task.tally, take
+        )
 
-    def center(self, part: int, hood: int) -> int | None:
-        return None if self.atlas.whole else self.atlas.parts[part][hood]
+    def center(self, part: int, neighborhood: int) -> int | None:
+        return None if self.index.whole else self.index.parts[part][neighborhood]
 
     def finding(self, task: Task) -> Finding:
         finding = super().finding(task)
-        finding.details["center"] = self.center(task.part, task.tally.note[HOOD])
+        finding.details["center"] = self.center(task.part, task.tally.note[NEIGHBORHOOD])
         return finding
 
 
@@ -133,6 +138,6 @@ def mass_limit(layer: Layer, max_share: float) -> float:
 
 def best_subset(task: Task, nodes: Ints) -> None:
     """Tally the best subset of some nodes, without any penalty."""
-    hood, layer = Hoods(np.array([0, len(nodes)]), nodes, np.empty(0)), task.layer
-    holders = invert(hood, len(task.taken))
-    scan_prefixes(hood, holders, layer.form, task.batch, layer.orders, task.tally, True)
+    neighborhood, layer = Neighborhoods(np.array([0, len(nodes)]), nodes, np.empty(0)), task.layer
+    memberships = invert(neighborhood, len(task.taken))
+    scan_prefixes(neighborhood, memberships, layer.form, task.batch, layer.orders, task.tally, True)

@@ -87,9 +87,9 @@ class _Branching(_Wrapper):
         steps = (blank._replace(layer=layer) for layer in _single_steps(task.layer))
         bounds = np.sum([self.plan.prefixes(step, step.layer.form)[0] for step in steps], axis=0)
         budget, local = _BUDGET / self.parts, np.full(len(task.taken), -1)
-        for hood in np.argsort(-bounds, kind="stable").tolist():
-            for nodes, price, details in self.plan.domains(task.part, hood):
-                bound = bounds[hood] - price - self.plan.penalty
+        for neighborhood in np.argsort(-bounds, kind="stable").tolist():
+            for nodes, price, details in self.plan.domains(task.part, neighborhood):
+                bound = bounds[neighborhood] - price - self.plan.penalty
                 if bound <= bar_for(task.tally, 0):
                     break
                 if task.watch.stop[0] or (budget < 0 and len(nodes) > _SMALL):

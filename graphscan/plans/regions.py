@@ -12,7 +12,7 @@ from graphscan.plans.layers import Layer
 from graphscan.solvers.arrays import Floats, Ints
 from graphscan.solvers.emerging import pooled
 from graphscan.solvers.forms import evaluate
-from graphscan.solvers.neighborhoods import Hoods
+from graphscan.solvers.neighborhoods import Neighborhoods
 from graphscan.solvers.regions import TAKEN, Limits, score_regions
 from graphscan.temporal.windows import Emerging
 
@@ -61,12 +61,12 @@ class Stretches(Regions):
             yield replace(self, begins=self.begins[part], ends=self.ends[part], radii=radii)
 
 
-def zones(hoods: Hoods) -> Stretches:
+def zones(neighborhoods: Neighborhoods) -> Stretches:
     """The circles of some neighborhoods."""
-    sizes, last = np.diff(hoods.start), np.r_[np.diff(hoods.distance) > 0, True]
-    last[hoods.start[1:] - 1] = True
-    begins, ends = np.repeat(hoods.start[:-1], sizes)[last], np.flatnonzero(last) + 1
-    return Stretches(hoods.members, begins, ends, hoods.distance[last])
+    sizes, last = np.diff(neighborhoods.start), np.r_[np.diff(neighborhoods.distance) > 0, True]
+    last[neighborhoods.start[1:] - 1] = True
+    begins, ends = np.repeat(neighborhoods.start[:-1], sizes)[last], np.flatnonzero(last) + 1
+    return Stretches(neighborhoods.members, begins, ends, neighborhoods.distance[last])
 
 
 def doubt_sums(task: Task) -> None:

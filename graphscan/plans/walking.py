@@ -8,27 +8,33 @@ import numpy as np
 
 from graphscan.data.neighborhoods import Neighborhood
 from graphscan.data.space import Space
-from graphscan.plans.base import Finding, HoodPlan, Task
+from graphscan.plans.base import Finding, NeighborhoodPlan, Task
 from graphscan.solvers.arrays import Flags, Floats, Ints
 from graphscan.solvers.forms import LINEAR, Form, evaluate
 from graphscan.solvers.tally import TIE, UPDATES, Tally
-from graphscan.solvers.walk import Rules, walk_hoods
+from graphscan.solvers.walk import Rules, walk_neighborhoods
 from graphscan.solvers.watch import Watch
 
 _NUDGE = 1e-8  # of the score: a price per node that only tells tied sets apart
 _SMALL, _TINY = 300, 32  # nodes; in a tiny graph the second search costs next to nothing
 
 
-class Domains(HoodPlan):
+class Domains(NeighborhoodPlan):
     """A plan whose sets are too many to list, but lie within domains that can be."""
 
     rules: Rules
 
-    def domains(self, part: int, hood: int) -> Iterator[tuple[Ints, float, dict[str, Any]]]:
+    def domains(self, part: int, neighborhood: int) -> Iterator[tuple[Ints, float, dict[str, Any]]]:
         """Nodes, any required one first; a price, never falling; and fields for a cluster."""
-        hoods = self.atlas[part].hoods
-        center = self.center(part, hood)
-        yield hoods.members[hoods.start[hood] : hoods.start[hood + 1]], 0.0, {"center": center}
+        neighborhoods = self.index[part].neighborhoods
+        center = self.center(part, neighborhood)
+        yield (
+            neighborhoods.members[
+                neighborhoods.start[neighborhood] : neighborhoods.start[neighborhood + 1]
+            ],
+            0.0,
+            {"center": center},
+        )
 
 
 class WalkPlan(Domains):
@@ -41,15 +47,15 @@ class WalkPlan(Domains):
     def bounds(self, task: Task, form: Form) -> Floats:
         bounds = self.prefixes(task, form)
         if self.rules.require_center:
-            centers = self.atlas.parts[task.part]
+            centers = self.index.parts[task.part]
             bounds[:, task.taken[centers.start : centers.stop]] = 0.0
-        elif not self.atlas.whole:
-            bounds[:, self.atlas[task.part].redundant] = 0.0
+        elif not self.index.whole:
+            bounds[:, self.index[task.part].redundant] = 0.0
         return bounds
 
     def walk(self, task: Task, form: Form, bounds: Floats, rules: Rules) -> None:
-        hoods = self.atlas[task.part].hoods
-        walk_hoods(self.graph, hoods, rules, form, task.batch, bounds, task.tally)
+        neighborhoods = self.index[task.part].neighborhoods
+        walk_neighborhoods(self.graph, neighborhoods, rules, form, task.batch, bounds, task.tally)
 
     def tidy(self, finding: Finding, taken: Flags, watch: Watch) -> Finding:
         """Search again at a slightly higher price per node, which the proof never sees.
@@ -61,7 +67,7 @@ class WalkPlan(Domains):
         linear, idle = layer.form.kind == LINEAR, not layer.baseline[nodes].all()
         if len(nodes) == 1 or watch.stop[0] or not (linear or idle or len(taken) <= _TINY):
             return finding
-        part, hood = divmod(finding.details["center"] or 0, len(self.atlas.parts[0]))
+        part, neighborhood = divmod(finding.details["center"] or 0, len(self.index.parts[0]))
         narrow = len(taken) > _SMALL or self.parts > 1
         if narrow:
             taken = ~np.isin(np.arange(len(taken)), nodes)
@@ -69,7 +75,7 @@ class WalkPlan(Domains):
         form = layer.form._replace(penalty=self.penalty + nudge)
         task = Task(part, layer, taken, Tally.blank(1, len(taken)), watch, [])
         task.tally.score[0] = finding.score - nudge * (len(nodes) - 0.5)
-        own = np.where(np.arange(len(self.atlas.parts[part])) == hood, np.inf, 0.0)[None]
+        own = np.where(np.arange(len(self.index.parts[part])) == neighborhood, np.inf, 0.0)[None]
         bounds = own if narrow else self.bounds(task, form)
         self.walk(task, form, bounds, self.rules)
         return self._if_tied(self.finding(task), finding) if task.tally.note[UPDATES] else finding

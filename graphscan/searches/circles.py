@@ -7,10 +7,10 @@ import numpy as np
 from graphscan.data.neighborhoods import Nearest, Neighborhood, check_within
 from graphscan.data.space import Space
 from graphscan.errors import check_number
-from graphscan.plans.base import Finding, HoodPlan, Search, Task, mass_limit
+from graphscan.plans.base import Finding, NeighborhoodPlan, Search, Task, mass_limit
 from graphscan.plans.regions import Regions, zones
 from graphscan.solvers.circles import scan_circles
-from graphscan.solvers.tally import HOOD
+from graphscan.solvers.tally import NEIGHBORHOOD
 
 
 class Circles(Search):
@@ -41,25 +41,32 @@ class Circles(Search):
         return _Plan(space, self)
 
 
-class _Plan(HoodPlan):
+class _Plan(NeighborhoodPlan):
     def __init__(self, space: Space, search: Circles) -> None:
         super().__init__(space, search.within or Nearest(len(space)))
         self.max_share, self.rows = search.max_share, 256
 
     def scan(self, task: Task) -> None:
-        layer, hoods = task.layer, self.atlas[task.part].hoods
+        layer, neighborhoods = task.layer, self.index[task.part].neighborhoods
         limit, columns = mass_limit(layer, self.max_share), np.ascontiguousarray(layer.counts.T)
         scan_circles(
-            hoods, layer.mass, limit, layer.form, columns, layer.baseline, task.taken, task.tally
+            neighborhoods,
+            layer.mass,
+            limit,
+            layer.form,
+            columns,
+            layer.baseline,
+            task.taken,
+            task.tally,
         )
 
     def regions(self, task: Task) -> Iterable[Regions]:
-        circles, mass = zones(self.atlas[task.part].hoods), task.layer.mass
+        circles, mass = zones(self.index[task.part].neighborhoods), task.layer.mass
         limit = mass_limit(task.layer, self.max_share) + 1e-10 * mass.sum()
         return circles.chunks(circles.sums(mass[:, None])[:, 0] <= limit)
 
     def finding(self, task: Task) -> Finding:
-        finding, hoods = super().finding(task), self.atlas[task.part].hoods
-        last = hoods.start[task.tally.note[HOOD]] + len(finding.nodes) - 1
-        finding.details["radius"] = float(hoods.distance[last])
+        finding, neighborhoods = super().finding(task), self.index[task.part].neighborhoods
+        last = neighborhoods.start[task.tally.note[NEIGHBORHOOD]] + len(finding.nodes) - 1
+        finding.details["radius"] = float(neighborhoods.distance[last])
         return finding

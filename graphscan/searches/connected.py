@@ -83,7 +83,7 @@ class _Plan(WalkPlan):
         bounds = self.bounds(task, form)
         if len(task.tally.chosen):  # a first set, which an early stop can fall back on
             tally_levels(self, task, bounds, require_center=self.rules.require_center)
-        if self.penalty and self.atlas.whole:
+        if self.penalty and self.index.whole:
             self._bound_by_subsets(task, form, bounds)
         if self.engine == "auto":
             self.walk(task, form, bounds, self.rules)
@@ -99,18 +99,25 @@ class _Plan(WalkPlan):
 
     def _settle(self, task: Task, form: Form, bounds: Floats) -> None:
         """Take the neighborhoods that are still open one by one, highest bound first."""
-        rows, hoods = np.nonzero(bounds > task.tally.score[:, None])
-        order = np.argsort(-bounds[rows, hoods], kind="stable")
+        rows, neighborhoods = np.nonzero(bounds > task.tally.score[:, None])
+        order = np.argsort(-bounds[rows, neighborhoods], kind="stable")
         local = np.full(len(task.taken), -1)
-        for row, hood in zip(rows[order].tolist(), hoods[order].tolist(), strict=True):
+        for row, neighborhood in zip(
+            rows[order].tolist(), neighborhoods[order].tolist(), strict=True
+        ):
             if task.watch.stop[0]:
                 break
-            bound = bounds[row, hood]
+            bound = bounds[row, neighborhood]
             if bound > bar_for(task.tally, row) or self.engine == "routes-unbounded":
                 instance = extract(
-                    self.graph, self.atlas[task.part].hoods, task.batch, row, hood, local
+                    self.graph,
+                    self.index[task.part].neighborhoods,
+                    task.batch,
+                    row,
+                    neighborhood,
+                    local,
                 )
-                bounds[row, hood] = self._solve(instance, form, bound, task)
+                bounds[row, neighborhood] = self._solve(instance, form, bound, task)
 
     def _solve(self, instance: Instance, form: Form, bound: float, task: Task) -> float:
         if self.engine == "auto":

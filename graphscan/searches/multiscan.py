@@ -13,8 +13,8 @@ from graphscan.plans.layers import Layer, Problem
 from graphscan.plans.walking import Domains
 from graphscan.solvers.arrays import Floats, Ints
 from graphscan.solvers.multiscan import scan_sizes
-from graphscan.solvers.neighborhoods import Hoods
-from graphscan.solvers.tally import EXTENT, HOOD, TIE, Tally
+from graphscan.solvers.neighborhoods import Neighborhoods
+from graphscan.solvers.tally import EXTENT, NEIGHBORHOOD, TIE, Tally
 from graphscan.solvers.walk import Rules
 from graphscan.solvers.watch import Watch
 
@@ -60,44 +60,58 @@ class _Plan(Domains):
         super().__init__(space, Nearest(self.k))
         self.pareto = self._pareto
 
-    def _extents(self, hoods: Hoods) -> Floats:
+    def _extents(self, neighborhoods: Neighborhoods) -> Floats:
         if self.search.by == "radius":
-            return hoods.distance
-        return np.tile(np.arange(1.0, self.k + 1), len(hoods.start) - 1)
+            return neighborhoods.distance
+        return np.tile(np.arange(1.0, self.k + 1), len(neighborhoods.start) - 1)
 
     def _scan(self, task: Task, penalty: float, profile: Floats) -> None:
-        hoods, layer = self.atlas[task.part].hoods, task.layer
-        price, bounds = penalty * self._extents(hoods), self.prefixes(task, layer.form)
+        neighborhoods, layer = self.index[task.part].neighborhoods, task.layer
+        price, bounds = penalty * self._extents(neighborhoods), self.prefixes(task, layer.form)
         scan_sizes(
-            hoods, price, layer.form, task.batch, layer.priorities, bounds, task.tally, profile
+            neighborhoods,
+            price,
+            layer.form,
+            task.batch,
+            layer.priorities,
+            bounds,
+            task.tally,
+            profile,
         )
 
     def scan(self, task: Task) -> None:
         self._scan(task, float(self.search.penalty), np.empty(0))
 
     def finding(self, task: Task) -> Finding:
-        note, hoods = task.tally.note, self.atlas[task.part].hoods
-        return self._subset(task, hoods, int(note[HOOD] * self.k + note[EXTENT] - 1))
+        note, neighborhoods = task.tally.note, self.index[task.part].neighborhoods
+        return self._subset(
+            task, neighborhoods, int(note[NEIGHBORHOOD] * self.k + note[EXTENT] - 1)
+        )
 
-    def _stretch(self, hoods: Hoods, last: int) -> tuple[Ints, float, dict[str, Any]]:
+    def _stretch(
+        self, neighborhoods: Neighborhoods, last: int
+    ) -> tuple[Ints, float, dict[str, Any]]:
         """The nodes of a neighborhood from members[last] back to its center, and their price."""
         first, k = last - last % self.k, last % self.k + 1
         details = {
-            "center": int(hoods.members[first]),
+            "center": int(neighborhoods.members[first]),
             "k": k,
-            "radius": float(hoods.distance[last]),
+            "radius": float(neighborhoods.distance[last]),
         }
         return (
-            hoods.members[first : last + 1][::-1].copy(),
+            neighborhoods.members[first : last + 1][::-1].copy(),
             self.search.penalty * details[self.search.by],
             details,
         )
 
-    def domains(self, part: int, hood: int) -> Iterator[tuple[Ints, float, dict[str, Any]]]:
-        return (self._stretch(self.atlas[part].hoods, hood * self.k + at) for at in range(self.k))
+    def domains(self, part: int, neighborhood: int) -> Iterator[tuple[Ints, float, dict[str, Any]]]:
+        return (
+            self._stretch(self.index[part].neighborhoods, neighborhood * self.k + at)
+            for at in range(self.k)
+        )
 
-    def _subset(self, task: Task, hoods: Hoods, last: int) -> Finding:
-        nodes, price, details = self._stretch(hoods, last)
+    def _subset(self, task: Task, neighborhoods: Neighborhoods, last: int) -> Finding:
+        nodes, price, details = self._stretch(neighborhoods, last)
         tally = Tally.blank(1, len(nodes))
         best_subset(task._replace(tally=tally), nodes)
         nodes = np.sort(tally.chosen[: tally.size[0]])
@@ -112,15 +126,17 @@ class _Plan(Domains):
         return [] if watch.stop[0] else front
 
     def _extend(self, front: list[Finding], part: int, layer: Layer, watch: Watch) -> list[Finding]:
-        hoods = self.atlas[part].hoods
+        neighborhoods = self.index[part].neighborhoods
         task = Task(part, layer, np.zeros(len(layer.baseline), bool), Tally.blank(1), watch, [])
-        profile = np.zeros(len(hoods.members))
+        profile = np.zeros(len(neighborhoods.members))
         self._scan(task, 0.0, profile)
-        extents = np.r_[[old.details[self.search.by] for old in front], self._extents(hoods)]
+        extents = np.r_[
+            [old.details[self.search.by] for old in front], self._extents(neighborhoods)
+        ]
         scores = np.r_[[old.score + old.price for old in front], profile]
         order = np.lexsort((-scores, extents))
         record = np.maximum.accumulate(np.r_[0.0, scores[order][:-1]])
         return [
-            front[at] if at < len(front) else self._subset(task, hoods, at - len(front))
+            front[at] if at < len(front) else self._subset(task, neighborhoods, at - len(front))
             for at in order[scores[order] > record * (1 + TIE)].tolist()
         ]

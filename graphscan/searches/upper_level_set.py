@@ -8,7 +8,7 @@ import numpy as np
 from graphscan.data.neighborhoods import Neighborhood, check_within
 from graphscan.data.space import Space
 from graphscan.errors import check_number
-from graphscan.plans.base import Finding, HoodPlan, Search, Task, mass_limit
+from graphscan.plans.base import Finding, NeighborhoodPlan, Search, Task, mass_limit
 from graphscan.plans.layers import Layer
 from graphscan.plans.regions import Regions, Stretches
 from graphscan.solvers.arrays import Flags, Floats
@@ -56,14 +56,23 @@ def _levels(layer: Layer, max_share: float, require_center: bool = False) -> Lev
 
 
 def tally_levels(
-    plan: HoodPlan, task: Task, bounds: Floats, max_share: float = 1.0, require_center: bool = False
+    plan: NeighborhoodPlan,
+    task: Task,
+    bounds: Floats,
+    max_share: float = 1.0,
+    require_center: bool = False,
 ) -> None:
-    hoods, holders = plan.atlas[task.part].hoods, plan.atlas[task.part].holders
+    neighborhoods, memberships = (
+        plan.index[task.part].neighborhoods,
+        plan.index[task.part].memberships,
+    )
     levels, form = _levels(task.layer, max_share, require_center), plan.form(task.layer)
-    scan_levels(plan.graph, hoods, holders, levels, form, task.batch, bounds, task.tally)
+    scan_levels(
+        plan.graph, neighborhoods, memberships, levels, form, task.batch, bounds, task.tally
+    )
 
 
-class _Plan(HoodPlan):
+class _Plan(NeighborhoodPlan):
     def __init__(self, space: Space, search: UpperLevelSet) -> None:
         super().__init__(space, search.within)
         self.max_share = search.max_share
@@ -73,10 +82,15 @@ class _Plan(HoodPlan):
 
     def regions(self, task: Task) -> Iterator[Regions]:
         """The level sets of the rates over the last step, the last two, and so on."""
-        hoods, holders = self.atlas[task.part].hoods, self.atlas[task.part].holders
+        neighborhoods, memberships = (
+            self.index[task.part].neighborhoods,
+            self.index[task.part].memberships,
+        )
         for layer in task.layer.endings():
             levels, batch = _levels(layer, self.max_share), task._replace(layer=layer).batch
-            yield from Stretches(*list_levels(self.graph, hoods, holders, levels, batch)).chunks()
+            yield from Stretches(
+                *list_levels(self.graph, neighborhoods, memberships, levels, batch)
+            ).chunks()
 
     def tidy(self, finding: Finding, taken: Flags, watch: Watch) -> Finding:
         idle = finding.layer.baseline[finding.nodes] == 0

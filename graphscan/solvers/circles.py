@@ -7,7 +7,7 @@ import numpy as np
 from graphscan.solvers.arrays import Flags, Floats, floats
 from graphscan.solvers.forms import CRITICISM, LINEAR, Form, curvature, evaluate
 from graphscan.solvers.jit import kernel, leaf
-from graphscan.solvers.neighborhoods import Hoods
+from graphscan.solvers.neighborhoods import Neighborhoods
 from graphscan.solvers.tally import Tally, admit, floor_for, keep
 
 
@@ -40,19 +40,22 @@ def _critical_count(form: Form, baseline: float, highest: float) -> tuple[float,
 
 
 @leaf
-def ends_zone(hoods: Hoods, hood: int, at: int) -> bool:
-    return at + 1 == hoods.start[hood + 1] or hoods.distance[at + 1] > hoods.distance[at]
+def ends_zone(neighborhoods: Neighborhoods, neighborhood: int, at: int) -> bool:
+    return (
+        at + 1 == neighborhoods.start[neighborhood + 1]
+        or neighborhoods.distance[at + 1] > neighborhoods.distance[at]
+    )
 
 
 @leaf
-def keep_zone(tally: Tally, hoods: Hoods, hood: int, size: int) -> None:
+def keep_zone(tally: Tally, neighborhoods: Neighborhoods, neighborhood: int, size: int) -> None:
     for at in range(size):
-        keep(tally, at, hoods.members[hoods.start[hood] + at])
+        keep(tally, at, neighborhoods.members[neighborhoods.start[neighborhood] + at])
 
 
 @kernel
 def scan_circles(
-    hoods: Hoods,
+    neighborhoods: Neighborhoods,
     mass: Floats,
     max_mass: float,
     form: Form,
@@ -67,12 +70,12 @@ def scan_circles(
     for row in range(rows):
         need[row] = _need(form, tally, row)
         highest = max(highest, need[row] if need[row] < np.inf else 0.0)
-    for hood in range(len(hoods.start) - 1):
+    for neighborhood in range(len(neighborhoods.start) - 1):
         for row in range(rows):
             count[row] = 0.0
         zone_baseline, zone_mass, kept = 0.0, 0.0, 0
-        for at in range(hoods.start[hood], hoods.start[hood + 1]):
-            node, size = hoods.members[at], at + 1 - hoods.start[hood]
+        for at in range(neighborhoods.start[neighborhood], neighborhoods.start[neighborhood + 1]):
+            node, size = neighborhoods.members[at], at + 1 - neighborhoods.start[neighborhood]
             zone_baseline, zone_mass = zone_baseline + baseline[node], zone_mass + mass[node]
             if taken[node] or zone_mass > max_mass:
                 break
@@ -81,12 +84,12 @@ def scan_circles(
             for row in range(rows):
                 count[row] += column[row]
                 hits += count[row] > expected + scale * need[row]
-            if hits == 0 or not ends_zone(hoods, hood, at):
+            if hits == 0 or not ends_zone(neighborhoods, neighborhood, at):
                 continue
             for row in range(rows):
                 if count[row] > expected + scale * need[row] and admit(
-                    tally, row, evaluate(form, count[row], zone_baseline), size, hood
+                    tally, row, evaluate(form, count[row], zone_baseline), size, neighborhood
                 ):
                     need[row], kept = _need(form, tally, row), size
                     highest = max(highest, need[row] if need[row] < np.inf else 0.0)
-        keep_zone(tally, hoods, hood, kept)
+        keep_zone(tally, neighborhoods, neighborhood, kept)

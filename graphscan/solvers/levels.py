@@ -6,7 +6,7 @@ from graphscan.solvers.arrays import Flags, Floats, Ints, flags, floats, ints
 from graphscan.solvers.forms import Form, screened
 from graphscan.solvers.graph import Graph, find
 from graphscan.solvers.jit import inner, kernel, leaf
-from graphscan.solvers.neighborhoods import Holders, Hoods, rank_members
+from graphscan.solvers.neighborhoods import Memberships, Neighborhoods, rank_members
 from graphscan.solvers.tally import Batch, Tally, admit, floor_for, keep
 
 
@@ -107,8 +107,8 @@ def keep_chain(tally: Tally, parts: Components, node: int, size: int) -> None:
 @kernel
 def scan_levels(
     graph: Graph,
-    hoods: Hoods,
-    holders: Holders,
+    neighborhoods: Neighborhoods,
+    memberships: Memberships,
     levels: Levels,
     form: Form,
     batch: Batch,
@@ -116,15 +116,17 @@ def scan_levels(
     tally: Tally,
 ) -> None:
     """Tally the level-set components of every neighborhood whose bound leaves it a chance."""
-    parts, ranking = new_components(len(batch.baseline)), ints(len(hoods.members), 0)
+    parts, ranking = new_components(len(batch.baseline)), ints(len(neighborhoods.members), 0)
     for row in range(len(bounds)):
-        rank_members(hoods, holders, levels.orders[row], ranking)
+        rank_members(neighborhoods, memberships, levels.orders[row], ranking)
         floor = floor_for(tally, row)
-        for hood in range(len(hoods.start) - 1):
-            if bounds[row, hood] <= floor:
+        for neighborhood in range(len(neighborhoods.start) - 1):
+            if bounds[row, neighborhood] <= floor:
                 continue
-            ranked = ranking[hoods.start[hood] : hoods.start[hood + 1]]
-            center, winner, end = hoods.members[hoods.start[hood]], -1, 0
+            ranked = ranking[
+                neighborhoods.start[neighborhood] : neighborhoods.start[neighborhood + 1]
+            ]
+            center, winner, end = neighborhoods.members[neighborhoods.start[neighborhood]], -1, 0
             while end < len(ranked):
                 begin, end = end, enter_level(graph, parts, batch, levels, row, ranked, end)
                 for at in range(begin, end):
@@ -132,7 +134,7 @@ def scan_levels(
                     if allowed(parts, levels, root, center):
                         score = screened(form, parts.counts[root], parts.baseline[root], floor)
                         size = parts.size[root]
-                        if admit(tally, row, score - form.penalty * size, size, hood):
+                        if admit(tally, row, score - form.penalty * size, size, neighborhood):
                             winner, floor = root, floor_for(tally, row)
             if winner >= 0:
                 keep_chain(tally, parts, winner, tally.size[row])
@@ -142,18 +144,26 @@ def scan_levels(
 
 @kernel
 def list_levels(
-    graph: Graph, hoods: Hoods, holders: Holders, levels: Levels, batch: Batch
+    graph: Graph,
+    neighborhoods: Neighborhoods,
+    memberships: Memberships,
+    levels: Levels,
+    batch: Batch,
 ) -> tuple[Ints, Ints, Ints]:
     """The first row's level-set components, each as a stretch of one list of nodes.
 
     Return the list, and where each stretch begins and ends.
     """
-    total, nodes = len(hoods.members), len(batch.baseline)
+    total, nodes = len(neighborhoods.members), len(batch.baseline)
     parts, ranking, place = new_components(nodes), ints(total, 0), ints(nodes, 0)
     members, begins, ends, found = ints(total, 0), ints(total, 0), ints(total, 0), 0
-    rank_members(hoods, holders, levels.orders[0], ranking)
-    for hood in range(len(hoods.start) - 1):
-        ranked, first, end = ranking[hoods.start[hood] : hoods.start[hood + 1]], found, 0
+    rank_members(neighborhoods, memberships, levels.orders[0], ranking)
+    for neighborhood in range(len(neighborhoods.start) - 1):
+        ranked, first, end = (
+            ranking[neighborhoods.start[neighborhood] : neighborhoods.start[neighborhood + 1]],
+            found,
+            0,
+        )
         while end < len(ranked):
             begin, end = end, enter_level(graph, parts, batch, levels, 0, ranked, end)
             for at in range(begin, end):
@@ -161,7 +171,7 @@ def list_levels(
                 if allowed(parts, levels, root, -1):
                     begins[found], ends[found] = root, parts.size[root]
                     found += 1
-        _lay_out(parts, ranked, members, place, hoods.start[hood])
+        _lay_out(parts, ranked, members, place, neighborhoods.start[neighborhood])
         for at in range(first, found):
             begins[at] = place[begins[at]]
             ends[at] += begins[at]

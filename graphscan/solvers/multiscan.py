@@ -3,7 +3,7 @@
 from graphscan.solvers.arrays import Floats, Ints, ints
 from graphscan.solvers.forms import Form
 from graphscan.solvers.jit import kernel, leaf
-from graphscan.solvers.neighborhoods import Hoods, best_prefix, keep_prefix
+from graphscan.solvers.neighborhoods import Neighborhoods, best_prefix, keep_prefix
 from graphscan.solvers.tally import EXTENT, Batch, Tally, admit, floor_for
 
 
@@ -17,7 +17,7 @@ def _insert(ranked: Ints, size: int, node: int, priority: Floats) -> None:
 
 @kernel
 def scan_sizes(
-    hoods: Hoods,
+    neighborhoods: Neighborhoods,
     price: Floats,
     form: Form,
     batch: Batch,
@@ -33,19 +33,21 @@ def scan_sizes(
     """
     ranked = ints(len(batch.baseline), 0)
     for row in range(len(bounds)):
-        for hood in range(len(hoods.start) - 1):
-            if batch.stop[0] and hood > 0:
-                tally.bound[row] = max(tally.bound[row], bounds[row, hood])
+        for neighborhood in range(len(neighborhoods.start) - 1):
+            if batch.stop[0] and neighborhood > 0:
+                tally.bound[row] = max(tally.bound[row], bounds[row, neighborhood])
                 continue
-            for at in range(hoods.start[hood], hoods.start[hood + 1]):
+            for at in range(
+                neighborhoods.start[neighborhood], neighborhoods.start[neighborhood + 1]
+            ):
                 floor = floor_for(tally, row) + price[at]
-                if bounds[row, hood] <= floor:
+                if bounds[row, neighborhood] <= floor:
                     break  # prices only rise, and no stretch beats the whole neighborhood
-                extent = at + 1 - hoods.start[hood]
-                _insert(ranked, extent - 1, hoods.members[at], priorities[row])
+                extent = at + 1 - neighborhoods.start[neighborhood]
+                _insert(ranked, extent - 1, neighborhoods.members[at], priorities[row])
                 score, size = best_prefix(form, batch, row, ranked[:extent], floor, 0.0)
                 if len(profile) > 0:
                     profile[at] = score
-                elif admit(tally, row, score - price[at], size, hood):
+                elif admit(tally, row, score - price[at], size, neighborhood):
                     keep_prefix(tally, batch, ranked[:extent], size)
                     tally.note[EXTENT] = extent

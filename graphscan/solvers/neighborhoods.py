@@ -10,7 +10,7 @@ from graphscan.solvers.jit import inner, kernel, leaf
 from graphscan.solvers.tally import TIE, Batch, Tally, admit, floor_for, keep
 
 
-class Hoods(NamedTuple):
+class Neighborhoods(NamedTuple):
     """Neighborhood h is members[start[h]:start[h + 1]], nearest first, from its center."""
 
     start: Ints
@@ -18,58 +18,60 @@ class Hoods(NamedTuple):
     distance: Floats  # equal for members that are equally far, up to rounding
 
 
-class Holders(NamedTuple):
-    """The neighborhoods that hold node v are hoods[start[v]:start[v + 1]]."""
+class Memberships(NamedTuple):
+    """The neighborhoods that hold node v are neighborhoods[start[v]:start[v + 1]]."""
 
     start: Ints
-    hoods: Ints
+    neighborhoods: Ints
 
 
 @kernel
-def invert(hoods: Hoods, nodes: int) -> Holders:
-    start, holders = ints(nodes + 2, 0), ints(len(hoods.members), 0)
-    for at in range(len(hoods.members)):
-        start[hoods.members[at] + 2] += 1
+def invert(neighborhoods: Neighborhoods, nodes: int) -> Memberships:
+    start, memberships = ints(nodes + 2, 0), ints(len(neighborhoods.members), 0)
+    for at in range(len(neighborhoods.members)):
+        start[neighborhoods.members[at] + 2] += 1
     for node in range(nodes):
         start[node + 2] += start[node + 1]
-    for hood in range(len(hoods.start) - 1):
-        for at in range(hoods.start[hood], hoods.start[hood + 1]):
-            holders[start[hoods.members[at] + 1]] = hood
-            start[hoods.members[at] + 1] += 1
-    return Holders(start[:-1], holders)
+    for neighborhood in range(len(neighborhoods.start) - 1):
+        for at in range(neighborhoods.start[neighborhood], neighborhoods.start[neighborhood + 1]):
+            memberships[start[neighborhoods.members[at] + 1]] = neighborhood
+            start[neighborhoods.members[at] + 1] += 1
+    return Memberships(start[:-1], memberships)
 
 
 @kernel
-def redundant(hoods: Hoods, first_center: int, nodes: int) -> Flags:
+def redundant(neighborhoods: Neighborhoods, first_center: int, nodes: int) -> Flags:
     """Neighborhoods that lie within that of a nearby center; of equal ones, all but the first."""
-    count = len(hoods.start) - 1
+    count = len(neighborhoods.start) - 1
     covered, marked = flags(count, False), ints(nodes, -1)
-    for hood in range(count):
-        begin, end = hoods.start[hood], hoods.start[hood + 1]
+    for neighborhood in range(count):
+        begin, end = neighborhoods.start[neighborhood], neighborhoods.start[neighborhood + 1]
         for at in range(begin, end):
-            marked[hoods.members[at]] = hood
+            marked[neighborhoods.members[at]] = neighborhood
         for near in range(begin + 1, min(begin + 9, end)):
-            other = hoods.members[near] - first_center
+            other = neighborhoods.members[near] - first_center
             if not 0 <= other < count or covered[other]:
                 continue
-            first, at = hoods.start[other], hoods.start[other + 1]
-            if at - first < end - begin or (at - first == end - begin and other > hood):
-                while at > first and marked[hoods.members[at - 1]] == hood:
+            first, at = neighborhoods.start[other], neighborhoods.start[other + 1]
+            if at - first < end - begin or (at - first == end - begin and other > neighborhood):
+                while at > first and marked[neighborhoods.members[at - 1]] == neighborhood:
                     at -= 1
                 covered[other] = at == first
     return covered
 
 
 @inner
-def rank_members(hoods: Hoods, holders: Holders, order: Ints, ranked: Ints) -> None:
+def rank_members(
+    neighborhoods: Neighborhoods, memberships: Memberships, order: Ints, ranked: Ints
+) -> None:
     """Sort every neighborhood by dealing out the nodes in the global order."""
-    dealt = ints(len(hoods.start), 0)
+    dealt = ints(len(neighborhoods.start), 0)
     for rank in range(len(order)):
         node = order[rank]
-        for at in range(holders.start[node], holders.start[node + 1]):
-            hood = holders.hoods[at]
-            ranked[hoods.start[hood] + dealt[hood]] = node
-            dealt[hood] += 1
+        for at in range(memberships.start[node], memberships.start[node + 1]):
+            neighborhood = memberships.neighborhoods[at]
+            ranked[neighborhoods.start[neighborhood] + dealt[neighborhood]] = node
+            dealt[neighborhood] += 1
 
 
 @leaf
@@ -115,25 +117,33 @@ def keep_prefix(tally: Tally, batch: Batch, ranked: Ints, size: int) -> None:
 
 @kernel
 def scan_prefixes(
-    hoods: Hoods, holders: Holders, form: Form, batch: Batch, orders: Ints, tally: Tally, take: bool
+    neighborhoods: Neighborhoods,
+    memberships: Memberships,
+    form: Form,
+    batch: Batch,
+    orders: Ints,
+    tally: Tally,
+    take: bool,
 ) -> Floats:
     """Bound each row's neighborhoods by LTSS; with `take`, tally the best prefix instead."""
-    bounds = np.empty((len(orders), len(hoods.start) - 1))
-    ranked = ints(len(hoods.members), 0)
+    bounds = np.empty((len(orders), len(neighborhoods.start) - 1))
+    ranked = ints(len(neighborhoods.members), 0)
     for row in range(len(orders)):
         floor = floor_for(tally, row)
         if floor < np.inf:
-            rank_members(hoods, holders, orders[row], ranked)
-        for hood in range(len(hoods.start) - 1):
-            bounds[row, hood] = 0.0
+            rank_members(neighborhoods, memberships, orders[row], ranked)
+        for neighborhood in range(len(neighborhoods.start) - 1):
+            bounds[row, neighborhood] = 0.0
             if floor == np.inf:
                 continue
-            members = ranked[hoods.start[hood] : hoods.start[hood + 1]]
+            members = ranked[
+                neighborhoods.start[neighborhood] : neighborhoods.start[neighborhood + 1]
+            ]
             penalty = form.penalty if take else 0.0
             score, size = best_prefix(form, batch, row, members, floor, penalty)
             if not take:
-                bounds[row, hood] = score - form.penalty  # a set has at least one node
-            elif admit(tally, row, score, size, hood):
+                bounds[row, neighborhood] = score - form.penalty  # a set has at least one node
+            elif admit(tally, row, score, size, neighborhood):
                 keep_prefix(tally, batch, members, size)
                 floor = floor_for(tally, row)
     return bounds

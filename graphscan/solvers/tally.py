@@ -8,7 +8,7 @@ from graphscan.solvers.arrays import Flags, Floats, Ints
 from graphscan.solvers.jit import leaf, leaf_kernel
 
 TIE = 1e-11  # scores this close, relatively, are equal
-UPDATES, HOOD, EXTENT = range(3)
+UPDATES, NEIGHBORHOOD, EXTENT = range(3)
 
 
 class Tally(NamedTuple):
@@ -58,7 +58,7 @@ def floor_for(tally: Tally, row: int) -> float:
 
 
 @leaf_kernel
-def admit(tally: Tally, row: int, score: float, size: int, hood: int) -> bool:
+def admit(tally: Tally, row: int, score: float, size: int, neighborhood: int) -> bool:
     """Take a set if it scores higher, or as high with fewer nodes. `keep` then lists them."""
     best = tally.score[row]
     ties = score >= best * (1.0 - TIE) and size < tally.size[row]
@@ -66,7 +66,7 @@ def admit(tally: Tally, row: int, score: float, size: int, hood: int) -> bool:
         return False
     tally.score[row], tally.size[row] = score, size
     tally.note[UPDATES] += 1
-    tally.note[HOOD] = hood
+    tally.note[NEIGHBORHOOD] = neighborhood
     return True
 
 

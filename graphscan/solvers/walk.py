@@ -23,7 +23,7 @@ from graphscan.solvers.mwcs.subproblem import (
     offer,
     require,
 )
-from graphscan.solvers.neighborhoods import Hoods
+from graphscan.solvers.neighborhoods import Neighborhoods
 from graphscan.solvers.tally import Batch, Tally, admit, bar_for, floor_for, keep
 
 
@@ -41,24 +41,38 @@ class Instance(NamedTuple):
     counts: Floats
     baseline: Floats
     row: int
-    hood: int
+    neighborhood: int
     warm: Flags  # the best set seen here, which starts the next linear problem
     warm_score: Floats
 
 
 @kernel
-def extract(graph: Graph, hoods: Hoods, batch: Batch, row: int, hood: int, local: Ints) -> Instance:
-    most = hoods.start[hood + 1] - hoods.start[hood]
+def extract(
+    graph: Graph,
+    neighborhoods: Neighborhoods,
+    batch: Batch,
+    row: int,
+    neighborhood: int,
+    local: Ints,
+) -> Instance:
+    most = neighborhoods.start[neighborhood + 1] - neighborhoods.start[neighborhood]
     nodes, count, baseline, size = ints(most, 0), floats(most, 0.0), floats(most, 0.0), 0
-    for at in range(hoods.start[hood], hoods.start[hood + 1]):
-        node = hoods.members[at]
+    for at in range(neighborhoods.start[neighborhood], neighborhoods.start[neighborhood + 1]):
+        node = neighborhoods.members[at]
         if not batch.taken[node]:
             nodes[size], count[size] = node, batch.counts[row, node]
             baseline[size] = batch.baseline[node]
             size += 1
     subgraph, warm = induced(graph, nodes[:size], local), flags(size, False)
     return Instance(
-        subgraph, nodes[:size], count[:size], baseline[:size], row, hood, warm, floats(1, 0.0)
+        subgraph,
+        nodes[:size],
+        count[:size],
+        baseline[:size],
+        row,
+        neighborhood,
+        warm,
+        floats(1, 0.0),
     )
 
 
@@ -94,7 +108,7 @@ def linearize(
 
 @leaf_kernel
 def tally_set(instance: Instance, form: Form, inside: Flags, tally: Tally) -> int:
-    """Score a set of the instance's nodes. Return its size if no set is known to beat it, else 0."""
+    """Score a set of the instance's nodes. Return its size if no known set beats it, else 0."""
     count, baseline, size = 0.0, 0.0, 0
     for node in range(len(inside)):
         if inside[node]:
@@ -105,7 +119,7 @@ def tally_set(instance: Instance, form: Form, inside: Flags, tally: Tally) -> in
         instance.warm_score[0] = score
         for node in range(len(inside)):
             instance.warm[node] = inside[node]
-    if admit(tally, instance.row, score, size, instance.hood):
+    if admit(tally, instance.row, score, size, instance.neighborhood):
         kept = 0
         for node in range(len(inside)):
             if inside[node]:
@@ -144,21 +158,27 @@ def _take_positive(subproblem: Subproblem, incumbent: Incumbent) -> float:
 
 
 @kernel
-def walk_hoods(
-    graph: Graph, hoods: Hoods, rules: Rules, form: Form, batch: Batch, bounds: Floats, tally: Tally
+def walk_neighborhoods(
+    graph: Graph,
+    neighborhoods: Neighborhoods,
+    rules: Rules,
+    form: Form,
+    batch: Batch,
+    bounds: Floats,
+    tally: Tally,
 ) -> None:
     """Walk each neighborhood, highest bound first, lowering its bound: to 0 once it is settled."""
     heap, local = new_heap(bounds.shape[1]), ints(len(batch.baseline), -1)
     for row in range(len(bounds)):
         bar = bar_for(tally, row)
-        for hood in range(bounds.shape[1]):
-            if bounds[row, hood] > bar:
-                push(heap, hood, -bounds[row, hood])
+        for neighborhood in range(bounds.shape[1]):
+            if bounds[row, neighborhood] > bar:
+                push(heap, neighborhood, -bounds[row, neighborhood])
         while pending(heap):
-            hood = pop(heap)
-            if bounds[row, hood] <= bar_for(tally, row) or batch.stop[0]:
+            neighborhood = pop(heap)
+            if bounds[row, neighborhood] <= bar_for(tally, row) or batch.stop[0]:
                 continue
-            instance = extract(graph, hoods, batch, row, hood, local)
+            instance = extract(graph, neighborhoods, batch, row, neighborhood, local)
             hull, budget = enclose(form, instance.counts, instance.baseline), rules.budget
             probe = next_probe(hull, form, bar_for(tally, row))
             while probe.corner >= 0 and budget > 0.0 and not batch.stop[0]:
@@ -172,4 +192,4 @@ def walk_hoods(
                 hull = advance(hull, instance, form, probe, incumbent, left, tally)
                 probe = next_probe(hull, form, bar_for(tally, row))
             highest = hull.scores[probe.corner] if probe.corner >= 0 else 0.0
-            bounds[row, hood] = min(bounds[row, hood], highest)
+            bounds[row, neighborhood] = min(bounds[row, neighborhood], highest)

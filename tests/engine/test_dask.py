@@ -54,7 +54,9 @@ def test_centers_replicates_and_studies(client, monkeypatch, backend):
 def test_the_graph_is_sent_once(client, monkeypatch):
     pickled = []
     monkeypatch.setattr(
-        neighborhoods.Atlas, "__getstate__", lambda self: pickled.append(1) or vars(self)
+        neighborhoods.NeighborhoodIndex,
+        "__getstate__",
+        lambda self: pickled.append(1) or vars(self),
     )
     with joblib.parallel_config(backend="dask"):
         scan(640, n_jobs=-1)
