@@ -11,7 +11,7 @@ from graphscan.data.inputs import NodeData
 from graphscan.data.space import Space
 from graphscan.engine import inference, parallel
 from graphscan.engine.progress import showing
-from graphscan.engine.setup import Posed, Setup
+from graphscan.engine.setup import Analysis, Setup
 from graphscan.engine.sweep import Outcome, Sweep, merge
 from graphscan.errors import Interrupted, check_choice, check_number, check_whole
 from graphscan.plans.base import Finding, Plan
@@ -56,15 +56,17 @@ class Run:
         return result
 
     def result(self, setup: Setup, count: NodeData, baseline: NodeData) -> ScanResult:
-        posed = setup.pose(count, baseline, self.replicates > 0)
-        plan, problem = posed.plan, posed.problem
+        analysis = setup.analysis(count, baseline, self.replicates > 0)
+        plan, problem = analysis.plan, analysis.problem
         with showing(self.watch, self.progress, "searching", None):
             outcomes = self._search(plan, problem)
             front = self._pareto(plan, problem)
         found = [(outcome, outcome.finding) for outcome in outcomes if outcome.finding]
         if any(finding.estimated for _, finding in found):
             found.sort(key=lambda pair: -pair[1].score)
-        clusters, undecided = self._test([_cluster(outcome, posed) for outcome, _ in found], posed)
+        clusters, undecided = self._test(
+            [_cluster(outcome, analysis) for outcome, _ in found], analysis
+        )
         layer = found[0][1].layer if found else None
         shading = (
             layer.problem.model.shading(layer.steps)
@@ -83,13 +85,13 @@ class Run:
             seed=self.seed,
             time_limit=self.time_limit,
             undecided=undecided,
-            pareto=tuple(_cluster(each, posed) for each in front),
+            pareto=tuple(_cluster(each, analysis) for each in front),
             partition=plan.partition(problem, layer),
             graph_size=len(setup.space),
             distance=setup.plan.distance,
-            notes=posed.notes,
+            notes=analysis.notes,
             _backdrop=Backdrop.of(setup.space, *shading),
-            _courses=tuple(_course(finding, posed) for _, finding in found if setup.time),
+            _courses=tuple(_course(finding, analysis) for _, finding in found if setup.time),
             _names=_names(setup.space, clusters),
         )
         if self.watch.interrupted:
@@ -129,20 +131,20 @@ class Run:
         fronts = parallel.run(plan.pareto, [problem], self.watch, 1)
         return [Outcome(finding) for front in fronts for finding in front]
 
-    def _test(self, clusters: list[Cluster], posed: Posed) -> tuple[list[Cluster], int]:
+    def _test(self, clusters: list[Cluster], analysis: Analysis) -> tuple[list[Cluster], int]:
         if not clusters or not self.replicates:
             return clusters, 0
         assert self.seed is not None
-        kind = inference.Resampled if posed.sampled else inference.Replicates
-        job = kind(posed.plan, posed.problem, self.seed, [each.score for each in clusters])
+        kind = inference.Resampled if analysis.sampled else inference.Replicates
+        job = kind(analysis.plan, analysis.problem, self.seed, [each.score for each in clusters])
         values, undecided = job.p_values(self.replicates, self.watch, self.n_jobs, self.progress)
         return [
             replace(each, p_value=p) for each, p in zip(clusters, values, strict=True)
         ], undecided
 
 
-def _cluster(outcome: Outcome, posed: Posed) -> Cluster:
-    finding, inputs = outcome.finding, posed.inputs
+def _cluster(outcome: Outcome, analysis: Analysis) -> Cluster:
+    finding, inputs = outcome.finding, analysis.inputs
     labels = inputs.space.nodes
     assert finding is not None
     layer = finding.layer
@@ -169,9 +171,9 @@ def _cluster(outcome: Outcome, posed: Posed) -> Cluster:
     )
 
 
-def _course(finding: Finding, posed: Posed) -> Course:
-    inputs, problem = posed.inputs, finding.layer.problem
-    streams = [posed.streams[name] for name in problem.streams] if problem.streams else [inputs]
+def _course(finding: Finding, analysis: Analysis) -> Course:
+    inputs, problem = analysis.inputs, finding.layer.problem
+    streams = [analysis.streams[name] for name in problem.streams] if problem.streams else [inputs]
     observed = np.nansum([stream.history[finding.nodes] for stream in streams], axis=(0, 1))
     dates = [inputs.date(step) for step in range(inputs.span - inputs.steps, inputs.span)]
     return Course(dates, observed, problem.model.expected[:, finding.nodes].sum(axis=1))

@@ -32,7 +32,9 @@ _EXPECTATION_BASED = (Poisson, Gaussian, GaussianVariance, Exponential)
 
 
 @dataclass(frozen=True)
-class Posed:
+class Analysis:
+    """A setup with one set of data, ready to search."""
+
     plan: Plan
     problem: Problem
     streams: dict[Hashable, Inputs]  # one, under None, where there are no streams
@@ -54,7 +56,7 @@ class Setup:
     time: Time | None
     plan: Plan
 
-    def pose(self, count: NodeData, baseline: NodeData, tested: bool) -> Posed:
+    def analysis(self, count: NodeData, baseline: NodeData, tested: bool) -> Analysis:
         baseline = baseline if self.score._reads_baseline else None
         streams = {name: self._inputs(*data) for name, data in self.split(count, baseline).items()}
         inputs, *others = streams.values()
@@ -76,7 +78,7 @@ class Setup:
         )
         sampled = self._check_sample(inputs, tested)
         notes = (note for each in streams.values() for note in each.notes)
-        return Posed(
+        return Analysis(
             plan, problem, streams, sampled, tuple(dict.fromkeys([*self._notes(), *notes]))
         )
 

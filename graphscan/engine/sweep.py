@@ -71,13 +71,13 @@ class Sweep:
         return self.conclude(merge(self(part, watch) for part in range(self.plan.parts)), watch)
 
     def conclude(self, outcome: Outcome, watch: Watch) -> Outcome:
-        """Tidy the best set, and bound what was never reached by the best of all subsets."""
+        """Finalize the best set, and bound what was never reached by the best of all subsets."""
         finding, left = outcome.finding, outcome.left
         if left == np.inf:
             left = self._subset_bound(watch)
         if finding is None or finding.score <= 0:
             return Outcome(None, left)
-        finding = self.plan.tidy(finding, self.taken, watch)
+        finding = self.plan.finalize(finding, self.taken, watch)
         return Outcome(
             finding if finding.score > 0 else None, np.inf if finding.estimated else left
         )

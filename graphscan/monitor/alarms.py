@@ -9,7 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from graphscan.data.inputs import NodeData
 from graphscan.engine import parallel
-from graphscan.engine.setup import Posed, Setup
+from graphscan.engine.setup import Analysis, Setup
 from graphscan.errors import InputError
 from graphscan.plans.base import Task
 from graphscan.scores.poisson import Poisson
@@ -38,7 +38,7 @@ def learned_threshold(maxima: Any, rate: float) -> float:
 class Simulation:
     """A monitor's scores on Poisson counts around fixed baselines, without building results."""
 
-    posed: Posed
+    analysis: Analysis
     means: Floats
     smoothed: Smoothed | None
 
@@ -55,10 +55,10 @@ class Simulation:
                 "windows; otherwise let the monitor learn its threshold from past maxima"
             )
         smoothed = setup.time if isinstance(setup.time, Smoothed) else None
-        posed = setup.pose(
+        analysis = setup.analysis(
             np.zeros((len(setup.space), 1 if smoothed else setup.time._span)), baseline, False
         )
-        return cls(posed, posed.problem.model.weights[-1], smoothed)
+        return cls(analysis, analysis.problem.model.weights[-1], smoothed)
 
     def scores(self, memory: Floats, counts: Floats, watch: Watch) -> tuple[Floats, Floats]:
         """The score after each row of counts, and what later steps need to know of them."""
@@ -72,10 +72,10 @@ class Simulation:
                 sliding_window_view(series, len(memory) + 1, 0).swapaxes(1, 2),
                 series[len(counts) :],
             )
-        plan, tally = self.posed.plan, Tally.blank(len(values))
+        plan, tally = self.analysis.plan, Tally.blank(len(values))
         taken = np.zeros(len(self.means), bool)
         for part in range(plan.parts):
-            for layer in self.posed.problem.layers(values):
+            for layer in self.analysis.problem.layers(values):
                 plan.scan(Task(part, layer, taken, tally, watch, []))
         return tally.score, memory
 
@@ -91,7 +91,7 @@ class Trial:
     @classmethod
     def start(cls, simulation: Simulation, seed: int, number: int) -> "Trial":
         rng, means = np.random.default_rng([number, seed]), simulation.means
-        earlier = len(simulation.posed.problem.model.weights) - 1
+        earlier = len(simulation.analysis.problem.model.weights) - 1
         return cls(
             rng,
             means

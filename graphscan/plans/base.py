@@ -98,8 +98,8 @@ class Plan(ABC):
     def partition(self, problem: Problem, layer: Layer | None) -> tuple[Rectangle, ...]:
         return ()
 
-    def tidy(self, finding: Finding, taken: Flags, watch: Watch) -> Finding:
-        """The best set, or a smaller one with the same score."""
+    def finalize(self, finding: Finding, taken: Flags, watch: Watch) -> Finding:
+        """The set to report for the best one, such as a smaller one with the same score."""
         return finding
 
 

@@ -67,8 +67,8 @@ class _Listed(_Wrapper):
     def scan_row(self, task: Task) -> None:
         tally_regions(task, self.plan.regions(task))
 
-    def tidy(self, finding: Finding, taken: Flags, watch: Watch) -> Finding:
-        return self.plan.tidy(finding, taken, watch)
+    def finalize(self, finding: Finding, taken: Flags, watch: Watch) -> Finding:
+        return self.plan.finalize(finding, taken, watch)
 
 
 class _Branching(_Wrapper):
@@ -149,7 +149,7 @@ class _Branching(_Wrapper):
             if task.watch.stop[0]:
                 return
 
-    def tidy(self, finding: Finding, taken: Flags, watch: Watch) -> Finding:
+    def finalize(self, finding: Finding, taken: Flags, watch: Watch) -> Finding:
         rules, nodes = self.plan.rules, finding.nodes
         idle = finding.layer.baseline[nodes] == 0
         if rules.connected and rules.require_center:

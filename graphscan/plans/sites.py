@@ -52,7 +52,7 @@ class ShapePlan(Plan):
     def moved(self, sites: Sites) -> "ShapePlan":
         """The same search on another sample."""
 
-    def tidy(self, finding: Finding, taken: Flags, watch: Watch) -> Finding:
+    def finalize(self, finding: Finding, taken: Flags, watch: Watch) -> Finding:
         population = self.sites and self.sites.population
         if not population or population.exact:
             return finding

@@ -57,7 +57,7 @@ class WalkPlan(Domains):
         neighborhoods = self.index[task.part].neighborhoods
         walk_neighborhoods(self.graph, neighborhoods, rules, form, task.batch, bounds, task.tally)
 
-    def tidy(self, finding: Finding, taken: Flags, watch: Watch) -> Finding:
+    def finalize(self, finding: Finding, taken: Flags, watch: Watch) -> Finding:
         """Search again at a slightly higher price per node, which the proof never sees.
 
         Ties are common under a linear score and among idle nodes, so then a small graph is

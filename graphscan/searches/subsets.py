@@ -51,5 +51,5 @@ class _Plan(WalkPlan):
             self.walk(task, form, bounds, self.rules)
             leave_open(task, bounds)
 
-    def tidy(self, finding: Finding, taken: Flags, watch: Watch) -> Finding:
+    def finalize(self, finding: Finding, taken: Flags, watch: Watch) -> Finding:
         return finding  # without connectivity no node is a bridge, and idle ones are never taken

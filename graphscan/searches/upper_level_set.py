@@ -92,6 +92,6 @@ class _Plan(NeighborhoodPlan):
                 *list_levels(self.graph, neighborhoods, memberships, levels, batch)
             ).chunks()
 
-    def tidy(self, finding: Finding, taken: Flags, watch: Watch) -> Finding:
+    def finalize(self, finding: Finding, taken: Flags, watch: Watch) -> Finding:
         idle = finding.layer.baseline[finding.nodes] == 0
         return replace(finding, nodes=drop_idle(self.graph, finding.nodes, idle, watch.stop))

@@ -24,7 +24,7 @@ def instances(count, size=10):
         yield G, np.round(weight) if seed % 2 else weight
 
 
-def posed(G, weight):
+def analysis(G, weight):
     return subproblem.new_subproblem(Space(G).graph, weight), subproblem.new_incumbent(
         weight, 0.0, 0.0, np.inf, GO
     )
@@ -55,7 +55,7 @@ def check_chosen(G, weight, incumbent):
 def test_a_reduction_keeps_the_optimum(rule):
     number, shrunk = getattr(reductions, rule), 0
     for G, weight in instances(250, 9):
-        problem, incumbent = posed(G, weight)
+        problem, incumbent = analysis(G, weight)
         reduced = reductions.reduce(problem, incumbent, number, number)
         left = weighed(as_graph(reduced), reduced.weight)
         assert max([incumbent.state[subproblem.BEST], *left.values()]) == pytest.approx(
@@ -75,7 +75,7 @@ def test_a_detour_pays_for_the_neighbor_it_starts_from():
     """Node 0 joins 1 and 2. Their detours meet only at node 3, which costs more than it does."""
     G = nx.Graph([(0, 1), (0, 2), (0, 3), (3, 1), (3, 2)])
     weight = np.array([-1.0, 5, 5, -4])
-    problem, incumbent = posed(G, weight)
+    problem, incumbent = analysis(G, weight)
     reduced = reductions.reduce(problem, incumbent, reductions.BYPASS, reductions.BYPASS)
     assert optimum(as_graph(reduced), reduced.weight) == 9
 
@@ -83,7 +83,7 @@ def test_a_detour_pays_for_the_neighbor_it_starts_from():
 def test_dual_ascent_bounds_and_eliminates_soundly():
     dropped = 0
     for G, weight in instances(120):
-        sets, (problem, incumbent) = weighed(G, weight), posed(G, weight)
+        sets, (problem, incumbent) = weighed(G, weight), analysis(G, weight)
         for sink in np.flatnonzero(weight > 0)[:2].tolist():
             duals = ascent.ascend(problem, incumbent, sink)
             with_sink, without = ascent.bounds_of(problem, duals)
@@ -99,7 +99,7 @@ def test_dual_ascent_bounds_and_eliminates_soundly():
 
 def test_branching_finds_the_optimum():
     for G, weight in instances(100, 11):
-        problem, incumbent = posed(G, weight)
+        problem, incumbent = analysis(G, weight)
         assert branch.explore(problem, incumbent, np.inf) == -np.inf
         assert subproblem.bound_of(incumbent, -np.inf) == pytest.approx(optimum(G, weight))
         check_chosen(G, weight, incumbent)
@@ -110,7 +110,7 @@ def test_the_linear_program_bounds_and_is_nearly_always_tight():
     for G, weight in instances(60):
         root = int(weight.argmax())
         if weight[root] > 0:
-            program = Relaxation(posed(G, weight)[0], root)
+            program = Relaxation(analysis(G, weight)[0], root)
             bound = program.solve(GO)[0]
             while program.add_cuts(GO):
                 bound = program.solve(GO)[0]
@@ -135,7 +135,7 @@ def test_the_full_solver_branches_on_fractional_programs(monkeypatch):
     hubs = (np.arange(2**14)[:, None] >> np.arange(14)) & 1
     for G, weight in covers(12):
         served = hubs @ nx.to_numpy_array(G, range(45))[1:15, 15:] > 0
-        problem, incumbent = posed(G, weight)
+        problem, incumbent = analysis(G, weight)
         assert list(prove.prove(problem, incumbent))[-1] == -np.inf
         assert (
             subproblem.bound_of(incumbent, -np.inf)
