@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from graphscan.data.shapes import Rectangle
 from graphscan.data.space import Space
 from graphscan.errors import InputError
 from graphscan.plans.layers import Layer, Problem
+from graphscan.plans.regions import Regions
 from graphscan.scores.base import Score
 from graphscan.solvers.arrays import Flags, Floats, Ints
 from graphscan.solvers.forms import Form
@@ -20,9 +21,6 @@ from graphscan.solvers.neighborhoods import Neighborhoods, invert, scan_prefixes
 from graphscan.solvers.tally import NEIGHBORHOOD, Batch, Tally
 from graphscan.solvers.watch import Watch
 from graphscan.temporal.windows import Time
-
-if TYPE_CHECKING:
-    from graphscan.plans.regions import Regions
 
 
 @dataclass(frozen=True)
@@ -91,7 +89,7 @@ class Plan(ABC):
         nodes = np.sort(task.tally.chosen[: task.tally.size[0]])
         return Finding(nodes, float(task.tally.score[0]), self.penalty * len(nodes), task.layer)
 
-    def regions(self, task: Task) -> "Iterable[Regions]":
+    def regions(self, task: Task) -> Iterable[Regions]:
         """Every set of the family, for a search that can list them."""
         raise InputError("this needs a search that lists its sets, such as Circles or Rectangles")
 

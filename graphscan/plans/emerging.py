@@ -8,7 +8,7 @@ import numpy as np
 
 from graphscan.plans.base import Finding, Plan, Task, best_subset
 from graphscan.plans.layers import Layer
-from graphscan.plans.regions import assess, tally_regions
+from graphscan.plans.listing import assess, tally_regions
 from graphscan.plans.walking import Domains
 from graphscan.scores.base import View
 from graphscan.solvers.arrays import Flags, Floats, Ints

@@ -10,7 +10,7 @@ from graphscan.data.space import Space
 from graphscan.errors import InputError, check_number, check_whole
 from graphscan.plans.base import Finding, Plan, Search, Task
 from graphscan.plans.layers import Layer, Problem
-from graphscan.plans.regions import assess
+from graphscan.plans.listing import assess
 from graphscan.plans.sites import Lattice
 from graphscan.scores.base import Score
 from graphscan.scores.poisson import Poisson

@@ -10,7 +10,8 @@ from graphscan.data.shapes import rotate
 from graphscan.data.space import Space
 from graphscan.errors import InputError, check_number, check_whole
 from graphscan.plans.base import Search, Task
-from graphscan.plans.regions import Regions, assess, doubt_sums
+from graphscan.plans.listing import assess, doubt_sums
+from graphscan.plans.regions import Regions
 from graphscan.plans.sites import Lattice, ShapePlan, Sites, half_open
 from graphscan.solvers.arrays import Floats, Ints
 from graphscan.solvers.forms import Form, evaluate
