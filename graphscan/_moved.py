@@ -5,11 +5,11 @@ import sys
 
 _MOVED = {
     "neighborhoods": "data.neighborhoods",
-    "plot": "result.plot",
+    "plot": "result.records",
     "sampling": "data.sampling",
     "shapes": "data.shapes",
     "streams": "data.streams",
-    "timeplots": "result.timeplots",
+    "timeplots": "result.records",
 }
 
 

@@ -50,6 +50,28 @@ def test_imports_point_down():
             assert own != "solvers" or top not in ("networkx", "pandas"), f"{path} imports {name}"
 
 
+def test_no_modules_import_each_other():
+    """Not even for their annotations, or by way of others."""
+    paths = {
+        ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts): path
+        for path in PACKAGE.rglob("*.py")
+    }
+    imports = nx.DiGraph(
+        (module, target)
+        for module, path in paths.items()
+        for name in imported(path)
+        for target in {name, name.rpartition(".")[0]} & paths.keys()
+    )
+    assert next(nx.simple_cycles(imports), None) is None
+
+
+def test_the_top_folder_and_the_searches_hold_only_what_they_name():
+    assert len(list(PACKAGE.glob("*.py"))) <= 6
+    exported = {getattr(getattr(gs, name), "__module__", None) for name in gs.__all__}
+    for path in PACKAGE.glob("searches/[!_]*.py"):
+        assert f"graphscan.searches.{path.stem}" in exported
+
+
 def signature(function):
     empty = inspect.Parameter.empty
     bare = [

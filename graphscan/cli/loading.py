@@ -8,8 +8,8 @@ import numpy as np
 
 import graphscan as gs
 from graphscan.cli.choices import TIMES, Options, given, number_or_column, refuse, score_name
+from graphscan.data.wording import when
 from graphscan.errors import InputError
-from graphscan.result.text import when
 
 _SATSCAN = ("coordinates", "population", "controls", "covariates", "study_period")
 _POLYGONS = ("graph_id", "rook", "tolerance")

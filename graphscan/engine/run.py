@@ -17,8 +17,7 @@ from graphscan.errors import Interrupted, check_choice, check_number, check_whol
 from graphscan.plans.base import Finding, Plan
 from graphscan.plans.layers import Problem
 from graphscan.result import Cluster, ScanResult
-from graphscan.result.plot import Backdrop
-from graphscan.result.timeplots import Course
+from graphscan.result.records import Backdrop, Course
 from graphscan.solvers.watch import Watch
 
 

@@ -7,8 +7,8 @@ from typing import Any, Literal
 import networkx as nx
 import numpy as np
 
+from graphscan.data.wording import listing
 from graphscan.errors import InputError, check_choice, check_number, import_extra
-from graphscan.result.text import listing
 
 
 def contiguity(

@@ -13,10 +13,9 @@ import numpy as np
 
 from graphscan.data.files import writing
 from graphscan.data.space import Space
+from graphscan.data.wording import in_order, when
 from graphscan.errors import import_extra
 from graphscan.result import ScanResult
-from graphscan.result.saved import in_order
-from graphscan.result.text import when
 
 _FIELDS = ("score", "count", "expected", "relative_risk", "p_value", "optimal", "upper_bound")
 

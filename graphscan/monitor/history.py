@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 
 from graphscan.data.choice import decode, encode
+from graphscan.data.wording import when
 from graphscan.errors import InputError
-from graphscan.result.text import when
 from graphscan.solvers.arrays import Floats
 from graphscan.temporal.windows import Smoothed
 

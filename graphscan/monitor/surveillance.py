@@ -11,6 +11,7 @@ import numpy as np
 from graphscan.data.choice import decode, encode
 from graphscan.data.files import FilePath, read_bytes, writing
 from graphscan.data.inputs import NodeData, read
+from graphscan.data.wording import when
 from graphscan.engine import parallel
 from graphscan.engine.inference import as_seed
 from graphscan.engine.progress import showing
@@ -22,7 +23,6 @@ from graphscan.monitor.feed import Feed
 from graphscan.monitor.history import History, plain_date
 from graphscan.plans.base import Search
 from graphscan.result import ScanResult, saved, timeplots
-from graphscan.result.text import when
 from graphscan.scores.base import Score
 from graphscan.scores.permutation import Permutation
 from graphscan.scores.poisson import Poisson

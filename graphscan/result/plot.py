@@ -1,43 +1,22 @@
 """Pictures of results. Matplotlib is imported when one is drawn."""
 
-from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Hashable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import networkx as nx
 import numpy as np
 
 from graphscan.data.space import Space, as_positions
+from graphscan.data.wording import when
 from graphscan.errors import InputError
-from graphscan.result.text import when
+from graphscan.result.records import Backdrop, Cluster, ScanRecord
 from graphscan.solvers.arrays import Floats, Ints
-from graphscan.solvers.graph import Graph
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from graphscan.result.scan_result import Cluster, ScanResult
-
 OUTLINES = ("#1b7837", "#762a83", "#e08214", "#111111", "#00a0a0", "#c51b7d", "#8c510a")
 _LABELLED = 40  # nodes, up to which each is named
-
-
-@dataclass(frozen=True)
-class Backdrop:
-    """What a result keeps of its graph in order to draw it."""
-
-    nodes: Sequence[Hashable]
-    graph: Graph
-    positions: Floats | None
-    lonlat: bool
-    shading: Floats
-    label: str
-    areas: Sequence[Any] = ()  # the nodes' polygons
-
-    @classmethod
-    def of(cls, space: Space, shading: Floats, label: str) -> "Backdrop":
-        positions = space.positions_if_any
-        return cls(space.nodes, space.graph, positions, space.lonlat, shading, label, space.areas)
 
 
 def axes(ax: "Axes | None", size: tuple[float, float] = (7.0, 4.2)) -> "Axes":
@@ -69,7 +48,7 @@ def figure_size(backdrop: Backdrop | None, clusters: int) -> tuple[float, float]
     return 9.5, float(np.clip(8.0 * shape, 2.5, 7.0)) + 0.8 + 0.25 * clusters
 
 
-def clusters(result: "ScanResult", graph: Any, ax: "Axes | None", pos: Any) -> "Axes":
+def clusters(result: ScanRecord, graph: Any, ax: "Axes | None", pos: Any) -> "Axes":
     backdrop = result._backdrop
     if backdrop is None:
         if graph is None:
@@ -183,7 +162,7 @@ def _draw_graph(ax: "Axes", backdrop: Backdrop, xy: Floats, edges: Ints, size: f
 
 
 def _outline(
-    ax: "Axes", rank: int, cluster: "Cluster", xy: Floats, nodes: Ints, edges: Ints, size: float
+    ax: "Axes", rank: int, cluster: Cluster, xy: Floats, nodes: Ints, edges: Ints, size: float
 ) -> None:
     """A colored band around the cluster's nodes and edges, with its rank beside it."""
     from matplotlib.collections import LineCollection
@@ -224,7 +203,7 @@ def _outline(
         )
 
 
-def caption(cluster: "Cluster") -> str:
+def caption(cluster: Cluster) -> str:
     size = len(cluster.nodes)
     parts = [f"{size:,} node{'s' * (size != 1)}", f"score {cluster.score:.2f}"]
     if cluster.start is not None:

@@ -1,7 +1,7 @@
 """The JSON form of results and monitors."""
 
 import dataclasses
-from collections.abc import Hashable, Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
@@ -9,18 +9,12 @@ import networkx as nx
 
 from graphscan.data.choice import decode, encode
 from graphscan.data.space import Space
+from graphscan.data.wording import in_order
 from graphscan.errors import InputError
 
 VERSION = 1
 
 _SETS = ("nodes", "triggered", "bridged")
-
-
-def in_order(nodes: Iterable[Hashable]) -> list[Any]:
-    try:
-        return sorted(nodes)  # type: ignore[type-var]
-    except TypeError:
-        return sorted(nodes, key=repr)
 
 
 def record(instance: Any) -> dict[str, Any]:

@@ -2,16 +2,12 @@
 
 import dataclasses
 from collections.abc import Hashable, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from graphscan.data.shapes import Disk, Rectangle
 from graphscan.errors import InputError
-from graphscan.plans.base import Search
 from graphscan.result import plot, saved, text, timeplots
-from graphscan.result.plot import Backdrop
-from graphscan.scores.base import Score
-from graphscan.temporal.windows import Time
+from graphscan.result.records import Cluster, ScanRecord
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -20,80 +16,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Cluster:
-    """A set of nodes and how anomalous it is. A field that does not apply is None.
-
-    Attributes
-    ----------
-    nodes : frozenset
-        The graph's own labels.
-    score : float
-        What the search maximized: `llr` less any penalty.
-    llr : float
-        The log-likelihood ratio, or the score's own statistic where it is not one.
-    count, expected : float
-        The sum of the data, and what the null expects of it.
-    relative_risk : float
-        The fitted multiple of the expectation. For counts it is ``count / expected``.
-    p_value : float
-        The share of replicates, counting the data as one, whose best set scores as high.
-    optimal : bool
-        Whether the search proved that no set of its family, apart from earlier clusters' nodes,
-        scores higher.
-    upper_bound : float
-        No such set scores above this.
-    direction : {"high", "low"}
-    duration : int
-        The number of steps; 1 without time.
-    start, end
-        The first and last step, as the data's own dates if it has any.
-    rates : tuple of float
-        The relative risk at each step of an emerging cluster.
-    streams : tuple
-        The data streams that were summed.
-    center, k, radius
-        The neighborhood or circle in which the set was found.
-    shape
-        The rectangle or disk, with ``contains(xy)``.
-    alpha : float
-        The threshold on p-values that gave the score.
-    triggered, bridged : frozenset
-        Under `Sensor`, the nodes that triggered and the others.
-    """
-
-    nodes: frozenset[Hashable]
-    score: float
-    llr: float
-    count: float
-    expected: float
-    relative_risk: float | None
-    p_value: float | None = None
-    optimal: bool
-    upper_bound: float
-    direction: str = "high"
-    duration: int = 1
-    start: Any = None
-    end: Any = None
-    rates: tuple[float, ...] | None = None
-    streams: tuple[Hashable, ...] | None = None
-    center: Hashable = None
-    k: int | None = None
-    radius: float | None = None
-    shape: Rectangle | Disk | None = None
-    alpha: float | None = None
-    triggered: frozenset[Hashable] | None = None
-    bridged: frozenset[Hashable] | None = None
-
-    def __repr__(self) -> str:
-        p_value = "" if self.p_value is None else f", p_value={self.p_value:.4g}"
-        return (
-            f"Cluster(nodes={{{text.listing(map(repr, saved.in_order(self.nodes)), 60)}}}, "
-            f"score={self.score:.6g}{p_value}, optimal={self.optimal})"
-        )
-
-
-@dataclass(frozen=True, kw_only=True, repr=False)
-class ScanResult:
+class ScanResult(ScanRecord):
     """The clusters of one scan, and the settings that reproduce it. Print it for a table.
 
     Attributes
@@ -121,31 +44,6 @@ class ScanResult:
     notes : tuple of str
         What a reader should know about the data.
     """
-
-    clusters: tuple[Cluster, ...]
-    optimal: bool
-    upper_bound: float
-    score: Score
-    search: Search
-    time: Time | None = None
-    max_clusters: int = 1
-    replicates: int = 0
-    seed: int | None = None
-    time_limit: float | None = None
-    undecided: int = 0
-    pareto: tuple[Cluster, ...] = ()
-    partition: tuple[Rectangle, ...] = ()
-    graph_size: int
-    distance: str | None = None
-    notes: tuple[str, ...] = ()
-    _backdrop: Backdrop | None = field(default=None, compare=False)
-    _courses: tuple[timeplots.Course, ...] = field(default=(), compare=False)
-    _names: Mapping[Hashable, str] = field(default_factory=dict, compare=False)
-
-    @property
-    def best(self) -> Cluster | None:
-        """The first cluster, or None when nothing scores above 0."""
-        return self.clusters[0] if self.clusters else None
 
     def __repr__(self) -> str:
         return text.summary(self, self._names)

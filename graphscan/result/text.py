@@ -1,26 +1,12 @@
 """A result as text for a person."""
 
-import datetime
 import textwrap
-from collections.abc import Hashable, Iterable, Mapping
-from typing import TYPE_CHECKING, Any
+from collections.abc import Hashable, Mapping
 
-from graphscan.result.saved import in_order
-
-if TYPE_CHECKING:
-    from graphscan.result.scan_result import Cluster, ScanResult
+from graphscan.data.wording import in_order, listing, when
+from graphscan.result.records import Cluster, ScanRecord
 
 _WIDTH = 96
-
-
-def listing(items: Iterable[str], room: int) -> str:
-    """As many items as fit, and how many more there are."""
-    texts, used = list(items), 0
-    for shown, text in enumerate(texts):
-        used += len(text) + 2
-        if used > room and shown:
-            return f"{', '.join(texts[:shown])} and {len(texts) - shown:,} more"
-    return ", ".join(texts)
 
 
 def number(value: float | None) -> str:
@@ -31,11 +17,6 @@ def number(value: float | None) -> str:
     return f"{value:.2f}" if abs(value) >= 0.1 else f"{value:.3g}"
 
 
-def when(step: Any) -> str:
-    midnight = isinstance(step, datetime.datetime) and step.time() == datetime.time()
-    return str(step.date() if midnight else step)
-
-
 def table(rows: list[dict[str, str]]) -> list[str]:
     """Right-aligned columns, without those that are empty in every row."""
     columns = [name for name in rows[0] if any(row[name] != "-" for row in rows)]
@@ -44,7 +25,7 @@ def table(rows: list[dict[str, str]]) -> list[str]:
     return ["  ".join(row[name].rjust(widths[name]) for name in columns) for row in (header, *rows)]
 
 
-def _row(rank: int, cluster: "Cluster", timed: bool) -> dict[str, str]:
+def _row(rank: int, cluster: Cluster, timed: bool) -> dict[str, str]:
     return {
         "rank": str(rank),
         "nodes": f"{len(cluster.nodes):,}",
@@ -61,7 +42,7 @@ def _row(rank: int, cluster: "Cluster", timed: bool) -> dict[str, str]:
     }
 
 
-def _members(rank: int, cluster: "Cluster", names: Mapping[Hashable, str]) -> list[str]:
+def _members(rank: int, cluster: Cluster, names: Mapping[Hashable, str]) -> list[str]:
     def named(nodes: frozenset[Hashable]) -> str:
         texts = [names.get(node) or str(node) for node in in_order(nodes)]
         texts = (
@@ -88,7 +69,7 @@ def _members(rank: int, cluster: "Cluster", names: Mapping[Hashable, str]) -> li
     ]
 
 
-def _remarks(result: "ScanResult") -> list[str]:
+def _remarks(result: ScanRecord) -> list[str]:
     remarks, best = list(result.notes), result.best
     unpriced = getattr(result.search, "penalty", None) == 0 and hasattr(result.search, "within")
     if best and unpriced and len(best.nodes) > max(result.graph_size / 3, 1):
@@ -104,7 +85,7 @@ def _remarks(result: "ScanResult") -> list[str]:
     return remarks
 
 
-def summary(result: "ScanResult", names: Mapping[Hashable, str]) -> str:
+def summary(result: ScanRecord, names: Mapping[Hashable, str]) -> str:
     choices = [result.score, result.search, *([result.time] if result.time else [])]
     facts = [f"{result.graph_size:,} nodes"]
     facts += [f"distance: {result.distance}"] if result.distance else []

@@ -2,27 +2,15 @@
 
 import datetime
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from graphscan.result.plot import axes, caption, literal
-from graphscan.solvers.arrays import Floats
+from graphscan.result.records import Cluster, Course
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-    from graphscan.result.scan_result import Cluster
-
-
-@dataclass(frozen=True)
-class Course:
-    """A cluster's sums over all steps. `expected` covers only the last ones."""
-
-    dates: Sequence[Any]
-    observed: Floats
-    expected: Floats
 
 
 def _time_axis(ax: "Axes", dates: Sequence[Any]) -> list[Any]:
@@ -36,7 +24,7 @@ def _time_axis(ax: "Axes", dates: Sequence[Any]) -> list[Any]:
     return [literal(date) if isinstance(date, str) else date for date in dates]
 
 
-def course(series: Course, cluster: "Cluster", ax: "Axes | None") -> "Axes":
+def course(series: Course, cluster: Cluster, ax: "Axes | None") -> "Axes":
     ax = axes(ax)
     dates, end = _time_axis(ax, series.dates), list(series.dates).index(cluster.end) + 1
     window = slice(end - cluster.duration, end)

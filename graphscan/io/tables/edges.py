@@ -9,10 +9,10 @@ import networkx as nx
 import numpy as np
 
 from graphscan.data.files import FilePath
+from graphscan.data.wording import listing
 from graphscan.errors import InputError
 from graphscan.io.tables import labels
 from graphscan.io.tables.cells import Dialect, Table, key_of, read_table
-from graphscan.result.text import listing
 
 _ENDS = (("source", "target"), ("from", "to"), ("u", "v"), ("node1", "node2"), ("id1", "id2"))
 

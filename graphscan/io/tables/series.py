@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from graphscan.data.wording import listing, when
 from graphscan.errors import InputError
 from graphscan.io.tables import dates, labels
 from graphscan.io.tables.cells import Table
 from graphscan.io.tables.columns import Columns
-from graphscan.result.text import listing, when
 from graphscan.solvers.arrays import Floats, Ints
 from graphscan.temporal.calendar import to_steps
 

@@ -1,0 +1,144 @@
+"""The fields of a result, which its text, pictures and saved form all read."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from graphscan.data.shapes import Disk, Rectangle
+from graphscan.data.space import Space
+from graphscan.data.wording import in_order, listing
+from graphscan.plans.base import Search
+from graphscan.scores.base import Score
+from graphscan.solvers.arrays import Floats
+from graphscan.solvers.graph import Graph
+from graphscan.temporal.windows import Time
+
+
+@dataclass(frozen=True)
+class Backdrop:
+    """What a result keeps of its graph in order to draw it."""
+
+    nodes: Sequence[Hashable]
+    graph: Graph
+    positions: Floats | None
+    lonlat: bool
+    shading: Floats
+    label: str
+    areas: Sequence[Any] = ()  # the nodes' polygons
+
+    @classmethod
+    def of(cls, space: Space, shading: Floats, label: str) -> "Backdrop":
+        positions = space.positions_if_any
+        return cls(space.nodes, space.graph, positions, space.lonlat, shading, label, space.areas)
+
+
+@dataclass(frozen=True)
+class Course:
+    """A cluster's sums over all steps. `expected` covers only the last ones."""
+
+    dates: Sequence[Any]
+    observed: Floats
+    expected: Floats
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Cluster:
+    """A set of nodes and how anomalous it is. A field that does not apply is None.
+
+    Attributes
+    ----------
+    nodes : frozenset
+        The graph's own labels.
+    score : float
+        What the search maximized: `llr` less any penalty.
+    llr : float
+        The log-likelihood ratio, or the score's own statistic where it is not one.
+    count, expected : float
+        The sum of the data, and what the null expects of it.
+    relative_risk : float
+        The fitted multiple of the expectation. For counts it is ``count / expected``.
+    p_value : float
+        The share of replicates, counting the data as one, whose best set scores as high.
+    optimal : bool
+        Whether the search proved that no set of its family, apart from earlier clusters' nodes,
+        scores higher.
+    upper_bound : float
+        No such set scores above this.
+    direction : {"high", "low"}
+    duration : int
+        The number of steps; 1 without time.
+    start, end
+        The first and last step, as the data's own dates if it has any.
+    rates : tuple of float
+        The relative risk at each step of an emerging cluster.
+    streams : tuple
+        The data streams that were summed.
+    center, k, radius
+        The neighborhood or circle in which the set was found.
+    shape
+        The rectangle or disk, with ``contains(xy)``.
+    alpha : float
+        The threshold on p-values that gave the score.
+    triggered, bridged : frozenset
+        Under `Sensor`, the nodes that triggered and the others.
+    """
+
+    nodes: frozenset[Hashable]
+    score: float
+    llr: float
+    count: float
+    expected: float
+    relative_risk: float | None
+    p_value: float | None = None
+    optimal: bool
+    upper_bound: float
+    direction: str = "high"
+    duration: int = 1
+    start: Any = None
+    end: Any = None
+    rates: tuple[float, ...] | None = None
+    streams: tuple[Hashable, ...] | None = None
+    center: Hashable = None
+    k: int | None = None
+    radius: float | None = None
+    shape: Rectangle | Disk | None = None
+    alpha: float | None = None
+    triggered: frozenset[Hashable] | None = None
+    bridged: frozenset[Hashable] | None = None
+
+    def __repr__(self) -> str:
+        p_value = "" if self.p_value is None else f", p_value={self.p_value:.4g}"
+        return (
+            f"Cluster(nodes={{{listing(map(repr, in_order(self.nodes)), 60)}}}, "
+            f"score={self.score:.6g}{p_value}, optimal={self.optimal})"
+        )
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class ScanRecord:
+    """The fields of a `ScanResult`, which documents them."""
+
+    clusters: tuple[Cluster, ...]
+    optimal: bool
+    upper_bound: float
+    score: Score
+    search: Search
+    time: Time | None = None
+    max_clusters: int = 1
+    replicates: int = 0
+    seed: int | None = None
+    time_limit: float | None = None
+    undecided: int = 0
+    pareto: tuple[Cluster, ...] = ()
+    partition: tuple[Rectangle, ...] = ()
+    graph_size: int
+    distance: str | None = None
+    notes: tuple[str, ...] = ()
+    _backdrop: Backdrop | None = field(default=None, compare=False)
+    _courses: tuple[Course, ...] = field(default=(), compare=False)
+    _names: Mapping[Hashable, str] = field(default_factory=dict, compare=False)
+
+    @property
+    def best(self) -> Cluster | None:
+        """The first cluster, or None when nothing scores above 0."""
+        return self.clusters[0] if self.clusters else None
