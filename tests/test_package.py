@@ -1,18 +1,14 @@
-"""The public surface, the order of imports, and every combination of choices."""
+"""The public surface, and the order of imports."""
 
 import ast
 import importlib
 import inspect
-import itertools
 import subprocess
 import sys
 from pathlib import Path
 
-import naive
 import networkx as nx
-import numpy as np
 import pytest
-from cases import data_for
 
 import graphscan as gs
 
@@ -129,77 +125,3 @@ def test_a_missing_extra_is_named(monkeypatch, tmp_path, module, extra, call):
     monkeypatch.setitem(sys.modules, module, None)
     with pytest.raises(ImportError, match=f"'{extra}' extra"):
         call(tmp_path / "a.inp")
-
-
-SCORES = [
-    *(
-        kind()
-        for kind in (
-            gs.Poisson,
-            gs.Kulldorff,
-            gs.Bernoulli,
-            gs.Exponential,
-            gs.Additive,
-            gs.Permutation,
-        )
-    ),
-    *(
-        gs.Gaussian(1.5),
-        gs.GaussianVariance(1.5),
-        gs.Sensor(0.9, 0.1),
-        gs.BerkJones(0.3),
-        gs.HigherCriticism(0.3),
-    ),
-]
-SEARCHES = [
-    gs.Connected(),
-    gs.UpperLevelSet(),
-    gs.Subsets(),
-    gs.Multiscan("k", 0.1),
-    gs.Circles(),
-    gs.Rectangles(),
-    gs.Disks(),
-    gs.ForwardSelection(),
-]
-TIMES = [
-    None,
-    gs.Persistent(2),
-    gs.Persistent(2, prospective=False),
-    gs.Emerging(3),
-    gs.Smoothed(0.5),
-]
-
-
-def exists(score, search, time):
-    """The table in docs/choosing.md."""
-    if isinstance(search, gs.ForwardSelection):
-        return isinstance(score, gs.Poisson) and not isinstance(time, gs.Emerging)
-    if isinstance(time, gs.Emerging):
-        return isinstance(score, gs.Poisson | gs.Gaussian | gs.GaussianVariance | gs.Exponential)
-    if isinstance(time, gs.Smoothed):
-        return isinstance(score, gs.Poisson)
-    return time is not None or not isinstance(score, gs.Permutation)
-
-
-@pytest.mark.parametrize("time", TIMES, ids=repr)
-def test_every_combination_answers_or_refuses(time):
-    cells, rng = gs.graphs.lattice([(0, 0), (3, 2)], (2, 3)), np.random.default_rng(0)
-    G = nx.convert_node_labels_to_integers(cells)
-    for score, search in itertools.product(SCORES, SEARCHES):
-        data = data_for(score, rng, (6, 3) if time else 6)
-        if not exists(score, search, time):
-            with pytest.raises(gs.InputError, match=r"Persistent|Poisson"):
-                gs.Scanner(cells, score=score, search=search, time=time)
-            continue
-        result = gs.scan(cells, *data, score=score, search=search, time=time, replicates=3, seed=0)
-        found = result.best.score if result.best else 0
-        assert result.best is None or 0 < result.best.p_value <= 1
-        if isinstance(search, gs.ForwardSelection):
-            assert found <= result.upper_bound
-            continue
-        if isinstance(time, gs.Smoothed):
-            data = [each @ [0.125, 0.25, 0.5] + 0.125 * data[1][:, 0] for each in data]
-        table = naive.scores(
-            G, naive.Case(score, *data), search, None if isinstance(time, gs.Smoothed) else time
-        )
-        assert found == pytest.approx(max([0, *table.values()]), abs=1e-9), (score, search)

@@ -12,6 +12,7 @@ import graphscan as gs
 from graphscan.cli import choices, loading, options
 from graphscan.cli.outputs import PICTURES, check_outputs, figure_file
 from graphscan.data.space import Space
+from graphscan.data.traits import Trait
 from graphscan.errors import InputError, import_extra
 
 _FORMATS = (".json", ".csv", ".graphml", ".geojson", *PICTURES)
@@ -88,9 +89,7 @@ def scan(**given: Any) -> None:
 
 
 def needs_edges(search: Any) -> bool:
-    return isinstance(search, gs.Connected | gs.UpperLevelSet) or isinstance(
-        getattr(search, "within", None), gs.Hops
-    )
+    return search._has(Trait.EDGES) or isinstance(getattr(search, "within", None), gs.Hops)
 
 
 @contextmanager

@@ -4,11 +4,12 @@ import dataclasses
 import datetime
 import inspect
 import numbers
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Set
 from typing import Any, ClassVar, dataclass_transform
 
 import numpy as np
 
+from graphscan.data.traits import Need, Trait
 from graphscan.errors import InputError
 
 
@@ -17,10 +18,22 @@ class Choice:
     """Subclasses become frozen dataclasses that print, compare and save by their arguments."""
 
     _named: ClassVar[dict[str, type["Choice"]]] = {}
+    _offers: ClassVar[Set[Trait]] = frozenset()  # whatever its arguments
 
     def __init_subclass__(cls) -> None:
         dataclasses.dataclass(frozen=True, repr=False, eq=False)(cls)
         Choice._named.setdefault(cls.__name__, cls)
+
+    @classmethod
+    def _is_built_in(cls) -> bool:
+        return cls.__module__.startswith("graphscan.")
+
+    def _has(self, trait: Trait) -> bool:
+        return trait in self._offers
+
+    def _needs(self) -> Iterable[Need]:
+        """What the other choices of a scan must offer."""
+        return ()
 
     def _arguments(self) -> dict[str, Any]:
         fields = dataclasses.fields(self)  # type: ignore[arg-type]

@@ -5,6 +5,7 @@ from dataclasses import KW_ONLY
 
 from graphscan.data.choice import Choice
 from graphscan.data.inputs import NodeData
+from graphscan.data.traits import Need, Trait
 from graphscan.errors import InputError, check_choice
 
 _MOST = 12  # streams whose subsets are all tried
@@ -53,6 +54,9 @@ class Streams(Choice):
             raise InputError(
                 f"best_subset takes up to {_MOST} streams; merge some, or sum them all"
             )
+
+    def _needs(self) -> list[Need]:
+        return [Need(Trait.SUMMABLE)]
 
     @property
     def _by_name(self) -> Mapping[Hashable, NodeData]:

@@ -10,25 +10,15 @@ from graphscan.data.inputs import Inputs, NodeData
 from graphscan.data.sampling import Population
 from graphscan.data.space import Space
 from graphscan.data.streams import Streams
+from graphscan.data.traits import Need, Trait
+from graphscan.engine.refusals import Roles, check_choices, check_need
 from graphscan.errors import InputError, check_kind
 from graphscan.plans.base import Plan, Search
 from graphscan.plans.emerging import series_plan
 from graphscan.plans.layers import Problem, StreamProblem, smoothed, summed
 from graphscan.scores.base import Model, Score
-from graphscan.scores.exponential import Exponential
-from graphscan.scores.gaussian import Gaussian, GaussianVariance
-from graphscan.scores.kulldorff import Kulldorff
-from graphscan.scores.permutation import Permutation
-from graphscan.scores.poisson import Poisson
-from graphscan.searches.circles import Circles
-from graphscan.searches.connected import Connected
-from graphscan.searches.disks import Disks
-from graphscan.searches.rectangles import Rectangles
-from graphscan.searches.upper_level_set import UpperLevelSet
 from graphscan.temporal.baselines import Baseline
 from graphscan.temporal.windows import Emerging, Persistent, Smoothed, Time
-
-_EXPECTATION_BASED = (Poisson, Gaussian, GaussianVariance, Exponential)
 
 
 @dataclass(frozen=True)
@@ -87,8 +77,7 @@ class Setup:
     ) -> dict[Hashable, tuple[NodeData, NodeData]]:
         if not isinstance(count, Streams):
             return {None: (count, baseline)}
-        if not isinstance(self.score, (*_EXPECTATION_BASED, Kulldorff, Permutation)):
-            raise InputError(f"{self.score!r} cannot sum streams; use Poisson() or Kulldorff()")
+        self.check(count)
         counts = count._by_name
         baselines = (
             baseline._by_name if isinstance(baseline, Streams) else dict.fromkeys(counts, baseline)
@@ -97,14 +86,16 @@ class Setup:
             raise InputError("the streams of count and baseline must have the same names")
         return {name: (counts[name], baselines[name]) for name in counts}
 
-    def check_baseline(self, baseline: NodeData) -> None:
-        if isinstance(baseline, Baseline) and isinstance(self.time, Smoothed):
-            raise InputError(
-                "Smoothed needs a baseline for every step; pass baseline=, or use Persistent"
-            )
+    @property
+    def roles(self) -> Roles:
+        return {"score": self.score, "search": self.search, "time": self.time}
+
+    def check(self, data: NodeData) -> None:
+        """Refuse streams, or an estimate of the baseline, that the other choices cannot serve."""
+        check_choices([data], self.roles)
 
     def _inputs(self, count: NodeData, baseline: NodeData) -> Inputs:
-        self.check_baseline(baseline)
+        self.check(baseline)
         span = self.time._span if self.time else None
         inputs = Inputs(self.space, count, baseline, span, self.score._partial)
         if self.time and inputs.steps < self.time._least_steps:
@@ -120,11 +111,8 @@ class Setup:
         return model
 
     def _check_regional(self, count: NodeData, tested: bool) -> None:
-        listed = isinstance(self.search, Circles | Rectangles | Disks)
-        if not listed or not isinstance(self.score, Poisson) or isinstance(count, Streams):
-            raise InputError(
-                "level='RATS' takes Poisson() and one stream, with Circles, Rectangles or Disks"
-            )
+        if isinstance(count, Streams):
+            raise InputError("level='RATS' takes one stream; sum them, or use level='BATS'")
         if tested:
             raise InputError(
                 "regions' own baselines define no null to draw from; use a Monitor's threshold"
@@ -135,14 +123,13 @@ class Setup:
         population = self.space.properties.get("population")
         if not isinstance(population, Population):
             return False
-        if not isinstance(self.search, Rectangles | Disks):
-            if tested:
-                raise InputError(
-                    "only Rectangles and Disks can put replicates through the sampling"
-                )
+        if tested:
+            check_need("testing sampled points", Need(Trait.SHAPES), self.roles)
+        if not self.search._has(Trait.SHAPES):
             return False
-        if self.time or not isinstance(self.score, Poisson | Kulldorff):
-            raise InputError("sampled points take Kulldorff() or Poisson(), without time")
+        check_need("scanning sampled points", Need(Trait.POINT_COUNTS), self.roles)
+        if self.time:
+            raise InputError("sampled points have no steps; scan them without time")
         given, own = (
             np.c_[inputs.count, inputs.baseline()],
             np.transpose([self.space.attribute(name) for name in ("count", "baseline")]),
@@ -160,7 +147,7 @@ class Setup:
         notes = [notes] if isinstance(notes, str) else list(map(str, notes))
         population = self.space.properties.get("population")
         if isinstance(population, Population) and not population.exact:
-            shaped = isinstance(self.search, Rectangles | Disks)
+            shaped = self.search._has(Trait.SHAPES)
             scope = (
                 "Shapes are the best on a sample, recounted on"
                 if shaped
@@ -168,7 +155,7 @@ class Setup:
             )
             notes.append(f"{scope} all {len(population.xy):,} points.")
         edgeless = len(self.space.graph.heads) == 0 and len(self.space) > 1
-        if edgeless and isinstance(self.search, Connected | UpperLevelSet):
+        if edgeless and self.search._has(Trait.EDGES):
             notes.append("The graph has no edges, so every connected cluster is a single node.")
         return notes
 
@@ -177,14 +164,6 @@ def prepare(graph: Any, score: Score, search: Search, time: Time | None) -> Setu
     check_kind("score", score, Score, "Poisson() or Kulldorff()")
     check_kind("search", search, Search, "Connected() or Circles()")
     check_kind("time", time, (Time, type(None)), "Persistent(7) or Emerging(3)")
-    if score._needs_time and time is None:
-        raise InputError(f"{score!r} compares steps; add time=Persistent(max_duration)")
-    if isinstance(time, Emerging) and not isinstance(score, _EXPECTATION_BASED):
-        raise InputError(
-            f"{score!r} has no risk of its own at each step; use Poisson(), or Persistent"
-        )
-    if isinstance(time, Smoothed) and not isinstance(score, Poisson):
-        raise InputError(f"Smoothed takes Poisson(); use Persistent with {score!r}")
-    search._check(score, time)
+    check_choices([score, search, time], {"score": score, "search": search, "time": time})
     space = Space(graph)
     return Setup(space, score, search, time, search._plan(space))

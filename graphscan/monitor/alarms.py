@@ -8,11 +8,11 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from graphscan.data.inputs import NodeData
+from graphscan.data.traits import Trait
 from graphscan.engine import parallel
 from graphscan.engine.setup import Analysis, Setup
 from graphscan.errors import InputError
 from graphscan.plans.base import Task
-from graphscan.scores.poisson import Poisson
 from graphscan.solvers.arrays import Floats
 from graphscan.solvers.tally import Tally
 from graphscan.solvers.watch import Watch
@@ -46,7 +46,7 @@ class Simulation:
     def of(cls, setup: Setup, baseline: NodeData) -> "Simulation":
         assert setup.time is not None
         if (
-            not isinstance(setup.score, Poisson)
+            not setup.score._has(Trait.POISSON)
             or isinstance(baseline, Baseline)
             or not setup.time._span
         ):

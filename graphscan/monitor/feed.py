@@ -24,7 +24,7 @@ class Feed:
     baseline: NodeData
 
     def __post_init__(self) -> None:
-        self.setup.check_baseline(self.baseline)
+        self.setup.check(self.baseline)
 
     @property
     def _estimators(self) -> list[Baseline]:

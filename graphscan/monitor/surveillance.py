@@ -11,6 +11,7 @@ import numpy as np
 from graphscan.data.choice import decode, encode
 from graphscan.data.files import FilePath, read_bytes, writing
 from graphscan.data.inputs import NodeData, read
+from graphscan.data.traits import Trait
 from graphscan.data.wording import when
 from graphscan.engine import parallel
 from graphscan.engine.inference import as_seed
@@ -24,7 +25,6 @@ from graphscan.monitor.history import History, plain_date
 from graphscan.plans.base import Search
 from graphscan.result import ScanResult, saved, timeplots
 from graphscan.scores.base import Score
-from graphscan.scores.permutation import Permutation
 from graphscan.scores.poisson import Poisson
 from graphscan.searches.connected import Connected
 from graphscan.solvers.arrays import Floats, Ints
@@ -171,7 +171,7 @@ class Monitor:
     def _fill_up_to(self, date: Any, like: Floats, estimated: bool) -> None:
         """A list of cases has no row for a quiet day, so steps between two series are zeros."""
         history, first = self._history, None
-        if not (estimated and isinstance(self._setup.score, Poisson | Permutation)):
+        if not (estimated and self._setup.score._has(Trait.CASE_LISTS)):
             history.check_follows(date)
         while history.skips(date):
             first = first or history.next_date()

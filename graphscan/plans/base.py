@@ -1,9 +1,9 @@
 """What every search provides."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Set
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -11,16 +11,15 @@ from graphscan.data.choice import Choice
 from graphscan.data.neighborhoods import Neighborhood, NeighborhoodIndex
 from graphscan.data.shapes import Rectangle
 from graphscan.data.space import Space
+from graphscan.data.traits import Trait
 from graphscan.errors import InputError
 from graphscan.plans.layers import Layer, Problem
 from graphscan.plans.regions import Regions
-from graphscan.scores.base import Score
 from graphscan.solvers.arrays import Flags, Floats, Ints
 from graphscan.solvers.forms import Form
 from graphscan.solvers.neighborhoods import Neighborhoods, invert, scan_prefixes
 from graphscan.solvers.tally import NEIGHBORHOOD, Batch, Tally
 from graphscan.solvers.watch import Watch
-from graphscan.temporal.windows import Time
 
 
 @dataclass(frozen=True)
@@ -53,12 +52,11 @@ class Task(NamedTuple):
 class Search(Choice, ABC):
     """A family of sets of nodes."""
 
+    _offers: ClassVar[Set[Trait]] = frozenset({Trait.RISING_RISK})
+
     @abstractmethod
     def _plan(self, space: Space) -> "Plan":
         """Do the work that depends on the graph alone."""
-
-    def _check(self, score: Score, time: Time | None) -> None:
-        """Refuse a combination that has no meaning."""
 
 
 class Plan(ABC):

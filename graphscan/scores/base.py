@@ -1,7 +1,7 @@
 """What every score provides."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Set
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, ClassVar, Literal, NamedTuple
 
@@ -9,12 +9,17 @@ import numpy as np
 
 from graphscan.data.choice import Choice
 from graphscan.data.inputs import Inputs
+from graphscan.data.traits import Trait
 from graphscan.errors import check_choice
 from graphscan.solvers.arrays import Floats, Ints
 from graphscan.solvers.forms import Form
 
 Direction = Literal["high", "low", "both"]
 Draw = Callable[[np.random.Generator, int], Floats]
+
+
+# Of the scores that compare each value with its own expectation
+EXPECTATION_BASED = frozenset({Trait.CONVEX, Trait.RISK_BY_STEP, Trait.SUMMABLE})
 
 
 class View(NamedTuple):
@@ -68,7 +73,7 @@ class Score(Choice, ABC):
 
     _partial: ClassVar[bool] = False  # whether nodes may lack a value
     _reads_baseline: ClassVar[bool] = True
-    _needs_time: ClassVar[bool] = False
+    _offers: ClassVar[Set[Trait]] = frozenset({Trait.CONVEX})
 
     @abstractmethod
     def _model(self, inputs: Inputs) -> Model:
@@ -80,6 +85,13 @@ class Score(Choice, ABC):
     @property
     def _signs(self) -> tuple[float, ...]:
         return (1.0,)
+
+    def _has(self, trait: Trait) -> bool:
+        return self._signs == (1.0,) if trait is Trait.HIGH_ONLY else super()._has(trait)
+
+    @property
+    def _needs_time(self) -> bool:
+        return any(need.trait is Trait.WINDOWS for need in self._needs())
 
 
 class DirectedScore(Score):

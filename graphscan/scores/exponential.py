@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from graphscan.data.inputs import Inputs
-from graphscan.scores.base import DirectedScore, Model
+from graphscan.scores.base import EXPECTATION_BASED, DirectedScore, Model
 from graphscan.solvers.arrays import Floats
 from graphscan.solvers.forms import EXPONENTIAL, Form
 
@@ -23,6 +23,8 @@ class Exponential(DirectedScore):
     ----------
     Neill (2012). Fast subset scan for spatial pattern detection.
     """
+
+    _offers = EXPECTATION_BASED
 
     def _model(self, inputs: Inputs) -> Model:
         values, means = inputs.cases()

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from graphscan.data.inputs import Inputs, NodeData
-from graphscan.scores.base import DirectedScore, Model
+from graphscan.scores.base import EXPECTATION_BASED, DirectedScore, Model
 from graphscan.solvers.arrays import Floats
 from graphscan.solvers.forms import EXPONENTIAL, GAUSSIAN, Form
 
@@ -28,6 +28,8 @@ class Gaussian(DirectedScore):
     """
 
     std: NodeData = "std"
+
+    _offers = EXPECTATION_BASED
 
     def _model(self, inputs: Inputs) -> Model:
         means = inputs.baseline()
@@ -61,6 +63,8 @@ class GaussianVariance(DirectedScore):
     """
 
     std: NodeData = "std"
+
+    _offers = EXPECTATION_BASED
 
     def _model(self, inputs: Inputs) -> Model:
         means = inputs.baseline()

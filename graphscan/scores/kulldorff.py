@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 
 from graphscan.data.inputs import Inputs
+from graphscan.data.traits import Trait
 from graphscan.scores.base import DirectedScore, Model
 from graphscan.solvers.arrays import Floats
 from graphscan.solvers.forms import KULLDORFF, Form
@@ -27,6 +28,8 @@ class Kulldorff(DirectedScore):
     ----------
     Kulldorff (1997). A spatial scan statistic.
     """
+
+    _offers = frozenset({Trait.CONVEX, Trait.SUMMABLE, Trait.POINT_COUNTS})
 
     def _model(self, inputs: Inputs) -> Model:
         count, population = inputs.cases()

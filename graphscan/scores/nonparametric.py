@@ -56,6 +56,7 @@ class HigherCriticism(_PValueScore):
     """
 
     _kind = CRITICISM
+    _offers = frozenset()  # it is only quasi-convex
 
 
 class _Thresholds(Model):

@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 
 from graphscan.data.inputs import Inputs
+from graphscan.data.traits import Need, Trait
 from graphscan.errors import InputError
 from graphscan.scores.base import DirectedScore, Model, require_whole
 from graphscan.solvers.arrays import Floats, Ints
@@ -28,8 +29,11 @@ class Permutation(DirectedScore):
     statistic for disease outbreak detection.
     """
 
-    _needs_time = True
+    _offers = frozenset({Trait.CONVEX, Trait.SUMMABLE, Trait.CASE_LISTS})
     _reads_baseline = False
+
+    def _needs(self) -> list[Need]:
+        return [Need(Trait.WINDOWS)]
 
     def _model(self, inputs: Inputs) -> Model:
         inputs.require(inputs.count >= 0, inputs.count, "count", "it cannot be negative")

@@ -5,7 +5,8 @@ from functools import partial
 import numpy as np
 
 from graphscan.data.inputs import Inputs
-from graphscan.scores.base import DirectedScore, Model
+from graphscan.data.traits import Trait
+from graphscan.scores.base import EXPECTATION_BASED, DirectedScore, Model
 from graphscan.solvers.arrays import Floats
 from graphscan.solvers.forms import POISSON, Form
 
@@ -23,6 +24,8 @@ class Poisson(DirectedScore):
     ----------
     Neill, Moore, Sabhnani and Daniel (2005). Detection of emerging space-time clusters.
     """
+
+    _offers = EXPECTATION_BASED | {Trait.POISSON, Trait.POINT_COUNTS, Trait.CASE_LISTS}
 
     def _model(self, inputs: Inputs) -> Model:
         counts, baselines = inputs.cases()

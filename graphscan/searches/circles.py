@@ -6,6 +6,7 @@ import numpy as np
 
 from graphscan.data.neighborhoods import Nearest, Neighborhood, check_within
 from graphscan.data.space import Space
+from graphscan.data.traits import Trait
 from graphscan.errors import check_number
 from graphscan.plans.base import Finding, NeighborhoodPlan, Search, Task, mass_limit
 from graphscan.plans.regions import Regions, zones
@@ -32,6 +33,8 @@ class Circles(Search):
 
     within: Neighborhood | None = None
     max_share: float = 0.5
+
+    _offers = frozenset({Trait.RISING_RISK, Trait.FIXED_SETS})
 
     def __post_init__(self) -> None:
         check_within(self.within)

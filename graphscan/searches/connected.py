@@ -6,11 +6,10 @@ import numpy as np
 
 from graphscan.data.neighborhoods import Neighborhood, check_within
 from graphscan.data.space import Space
+from graphscan.data.traits import Need, Trait
 from graphscan.errors import InputError, check_choice, check_number
 from graphscan.plans.base import Search, Task
 from graphscan.plans.walking import WalkPlan, leave_open
-from graphscan.scores.base import Score
-from graphscan.scores.nonparametric import HigherCriticism
 from graphscan.searches.upper_level_set import tally_levels
 from graphscan.solvers.arrays import Floats
 from graphscan.solvers.finish import finish
@@ -18,7 +17,6 @@ from graphscan.solvers.forms import Form
 from graphscan.solvers.routes import search_routes
 from graphscan.solvers.tally import bar_for
 from graphscan.solvers.walk import Instance, Rules, extract
-from graphscan.temporal.windows import Time
 
 _BUDGET = 1e7  # arcs, about 0.1 s, before a neighborhood goes to the full solver
 
@@ -51,6 +49,8 @@ class Connected(Search):
     penalty: float = 0.0
     engine: Literal["auto", "routes", "routes-unbounded"] = "auto"
 
+    _offers = frozenset({Trait.RISING_RISK, Trait.EDGES})
+
     def __post_init__(self) -> None:
         check_within(self.within)
         check_choice("require_center", self.require_center, (True, False))
@@ -61,12 +61,8 @@ class Connected(Search):
         if self.penalty and self.engine != "auto":
             raise InputError("the pruning of routes fails under a penalty; use engine='auto'")
 
-    def _check(self, score: Score, time: Time | None) -> None:
-        if self.penalty and isinstance(score, HigherCriticism):
-            raise InputError(
-                "HigherCriticism less a penalty is not convex, so Connected cannot prove it; "
-                "use BerkJones, or within= instead of the penalty"
-            )
+    def _needs(self) -> list[Need]:
+        return [Need(Trait.CONVEX, "give within= instead of the penalty")] if self.penalty else []
 
     def _plan(self, space: Space) -> "_Plan":
         return _Plan(space, self)

@@ -9,6 +9,7 @@ import numpy as np
 from graphscan.data.neighborhoods import Points
 from graphscan.data.shapes import Disk
 from graphscan.data.space import Space
+from graphscan.data.traits import Trait
 from graphscan.errors import InputError, check_choice
 from graphscan.plans.base import Search, Task
 from graphscan.plans.listing import tally_regions
@@ -41,6 +42,8 @@ class Disks(Search):
     """
 
     variant: Literal["alldisks", "moredisks", "center", "cNet"] = "alldisks"
+
+    _offers = frozenset({Trait.RISING_RISK, Trait.FIXED_SETS, Trait.SHAPES})
 
     def __post_init__(self) -> None:
         check_choice("variant", self.variant, ("alldisks", "moredisks", "center", "cNet"))

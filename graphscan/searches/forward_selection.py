@@ -7,17 +7,16 @@ import numpy as np
 
 from graphscan.data.shapes import Rectangle
 from graphscan.data.space import Space
-from graphscan.errors import InputError, check_number, check_whole
+from graphscan.data.traits import Need, Trait
+from graphscan.errors import check_number, check_whole
 from graphscan.plans.base import Finding, Plan, Search, Task
 from graphscan.plans.layers import Layer, Problem
 from graphscan.plans.listing import assess
 from graphscan.plans.sites import Lattice
-from graphscan.scores.base import Score
-from graphscan.scores.poisson import Poisson
 from graphscan.solvers.arrays import Floats
 from graphscan.solvers.partition import TERMS, Growth, Tables, Tree, grow
 from graphscan.solvers.tally import admit
-from graphscan.temporal.windows import Emerging, Smoothed, Time
+from graphscan.temporal.windows import Smoothed
 
 _BOOTSTRAPS, _BOOTSTRAP_CELLS = 300, 2500
 
@@ -49,18 +48,17 @@ class ForwardSelection(Search):
     smoothing: float = 0.8
     generations: int = 6
 
+    _offers = frozenset()
+
     def __post_init__(self) -> None:
         check_number("threshold", self.threshold)
         check_number("smoothing", self.smoothing, 0, 1, ends="(]")
         check_whole("generations", self.generations, 1)
         check_number("generations", self.generations, 1, 16, ends="[]")
 
-    def _check(self, score: Score, time: Time | None) -> None:
-        if score != Poisson() or isinstance(time, Emerging):
-            raise InputError(
-                "ForwardSelection takes score=Poisson(), with time=Smoothed() or Persistent; "
-                "Rectangles() takes the other choices"
-            )
+    def _needs(self) -> list[Need]:
+        otherwise = "use Rectangles(), which takes any score"
+        return [Need(Trait.POISSON, otherwise), Need(Trait.HIGH_ONLY, otherwise)]
 
     def _plan(self, space: Space) -> "_Plan":
         return _Plan(self, Lattice.from_labels(space))

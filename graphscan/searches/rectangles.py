@@ -8,6 +8,7 @@ import numpy as np
 
 from graphscan.data.shapes import rotate
 from graphscan.data.space import Space
+from graphscan.data.traits import Trait
 from graphscan.errors import InputError, check_number, check_whole
 from graphscan.plans.base import Search, Task
 from graphscan.plans.listing import assess, doubt_sums
@@ -45,6 +46,8 @@ class Rectangles(Search):
     max_size: tuple[int, int] | None = None
     size: tuple[int, int] | None = None
     angles: Sequence[float] = (0,)
+
+    _offers = frozenset({Trait.RISING_RISK, Trait.FIXED_SETS, Trait.SHAPES})
 
     def __post_init__(self) -> None:
         for name in ("max_size", "size"):

@@ -7,6 +7,7 @@ import numpy as np
 
 from graphscan.data.neighborhoods import Neighborhood, check_within
 from graphscan.data.space import Space
+from graphscan.data.traits import Trait
 from graphscan.errors import check_number
 from graphscan.plans.base import Finding, NeighborhoodPlan, Search, Task, mass_limit
 from graphscan.plans.layers import Layer
@@ -38,6 +39,8 @@ class UpperLevelSet(Search):
 
     within: Neighborhood | None = None
     max_share: float = 1.0
+
+    _offers = frozenset({Trait.RISING_RISK, Trait.EDGES})
 
     def __post_init__(self) -> None:
         check_within(self.within)

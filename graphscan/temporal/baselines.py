@@ -1,5 +1,6 @@
 """Expected counts from past counts."""
 
+from collections.abc import Iterator
 from dataclasses import KW_ONLY
 from typing import Any, Literal
 
@@ -7,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from graphscan.data.inputs import Estimator, Inputs, NodeData, group_numbers
+from graphscan.data.traits import Need, Trait
 from graphscan.errors import InputError, check_choice, check_number, check_whole
 from graphscan.solvers.arrays import Floats
 
@@ -78,6 +80,13 @@ class Baseline(Estimator):
         check_choice("level", self.level, ("BATS", "CATS", "RATS"))
         if (self.level == "CATS") != (self.cells is not None):
             raise InputError("level='CATS' and cells= go together")
+
+    def _needs(self) -> Iterator[Need]:
+        yield Need(Trait.WINDOWS, "pass baseline= for every step")
+        if self.level == "RATS":
+            yield from (
+                Need(each, "use level='BATS'") for each in (Trait.POISSON, Trait.FIXED_SETS)
+            )
 
     def expected(self, counts: ArrayLike, steps: int = 1) -> Floats:
         """The baselines of the last `steps` steps, for counts of shape (series, all steps)."""

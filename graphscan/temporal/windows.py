@@ -8,6 +8,7 @@ from dataclasses import KW_ONLY
 import numpy as np
 
 from graphscan.data.choice import Choice
+from graphscan.data.traits import Need, Trait
 from graphscan.errors import check_choice, check_number, check_whole
 from graphscan.solvers.arrays import Floats
 
@@ -45,6 +46,8 @@ class Persistent(Time):
     prospective: bool = True
     _: KW_ONLY
     min_duration: int = 1
+
+    _offers = frozenset({Trait.WINDOWS})
 
     def __post_init__(self) -> None:
         check_whole("min_duration", self.min_duration, 1)
@@ -86,8 +89,13 @@ class Emerging(Time):
 
     max_duration: int
 
+    _offers = frozenset({Trait.WINDOWS})
+
     def __post_init__(self) -> None:
         check_whole("max_duration", self.max_duration, 1)
+
+    def _needs(self) -> list[Need]:
+        return [Need(each, "use Persistent") for each in (Trait.RISK_BY_STEP, Trait.RISING_RISK)]
 
     @property
     def _span(self) -> int:
@@ -109,6 +117,9 @@ class Smoothed(Time):
 
     def __post_init__(self) -> None:
         check_number("weight", self.weight, 0, 1, ends="(]")
+
+    def _needs(self) -> list[Need]:
+        return [Need(Trait.POISSON, "use Persistent")]
 
     @property
     def _span(self) -> int:

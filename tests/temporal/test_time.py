@@ -226,7 +226,7 @@ def test_smoothed_counts():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"score": gs.Kulldorff(), "time": gs.Emerging(2)}, "use Poisson"),
+        ({"score": gs.Kulldorff(), "time": gs.Emerging(2)}, "use Exponential, .* or Poisson"),
         ({"baseline": gs.Baseline("strat_mean"), "time": gs.Persistent(2)}, "at least 7 steps"),
         ({"baseline": gs.Baseline(), "time": gs.Persistent(2, False)}, "prospective"),
         ({"baseline": gs.Baseline(level="RATS"), "time": gs.Persistent(2)}, "Circles"),

@@ -1,0 +1,31 @@
+"""What one choice can offer and another can need. The refusals of combinations follow from it."""
+
+from enum import Enum
+from typing import NamedTuple
+
+
+class Trait(Enum):
+    """Each has the kind of choice that can offer it, and its words in a refusal."""
+
+    CONVEX = "score", "a score that is convex in its two sums"
+    RISK_BY_STEP = "score", "a score that fits a risk at each step"
+    POISSON = "score", "independent Poisson counts"
+    HIGH_ONLY = "score", "a score with direction='high'"
+    SUMMABLE = "score", "a score that can sum streams"
+    POINT_COUNTS = "score", "a score of counts against a total"
+    CASE_LISTS = "score", "a score under which an absent step has no cases"
+
+    EDGES = "search", "a search that follows the edges"
+    RISING_RISK = "search", "a search that can fit a risk at each step"
+    FIXED_SETS = "search", "a search whose sets do not depend on the data"
+    SHAPES = "search", "a search whose shapes can be recounted"
+
+    WINDOWS = "time", "windows of steps"
+
+    def __init__(self, role: str, words: str) -> None:
+        self.role, self.words = role, words
+
+
+class Need(NamedTuple):
+    trait: Trait
+    otherwise: str = ""  # a way out that gives up the choice in need

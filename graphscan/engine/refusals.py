@@ -1,0 +1,43 @@
+"""Refuse a combination in which one choice needs what no other offers."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from graphscan.data.choice import Choice
+from graphscan.data.traits import Need, Trait
+from graphscan.errors import InputError
+
+Roles = Mapping[str, Choice | None]  # the score, the search and the time
+
+
+def check_choices(choices: Iterable[Any], roles: Roles) -> None:
+    for choice in choices:
+        for need in choice._needs() if isinstance(choice, Choice) else ():
+            check_need(_name(choice), need, roles)
+
+
+def check_need(who: str, need: Need, roles: Roles) -> None:
+    role, words = need.trait.role, need.trait.words
+    other = roles[role]
+    if other is not None and other._has(need.trait):
+        return
+    verb = "use " if other else f"add {role}="
+    ways = [verb + _either(names)] if (names := offering(need.trait)) else []
+    ways += [need.otherwise] if need.otherwise else []
+    given = f", not {other!r}" if other else ""
+    raise InputError(f"{who} needs {words}{given}; {'; or '.join(ways)}")
+
+
+def offering(trait: Trait) -> list[str]:
+    """The names of the built-in choices that always have a trait."""
+    kinds = [kind for kind in Choice._named.values() if kind._is_built_in()]
+    bases = {base for kind in kinds for base in kind.__bases__}
+    return sorted(kind.__name__ for kind in kinds if kind not in bases and trait in kind._offers)
+
+
+def _name(choice: Choice) -> str:
+    return repr(choice).replace("(...)", "")
+
+
+def _either(names: list[str]) -> str:
+    return " or ".join(filter(None, [", ".join(names[:-1]), names[-1]]))

@@ -1,0 +1,134 @@
+"""Every combination of choices answers, or is refused as the manual says."""
+
+import itertools
+import re
+from pathlib import Path
+
+import naive
+import networkx as nx
+import numpy as np
+import pytest
+from cases import data_for
+
+import graphscan as gs
+from graphscan.plans.base import Search
+from graphscan.scores.base import Score
+
+SCORES = [
+    *(
+        kind()
+        for kind in (
+            gs.Poisson,
+            gs.Kulldorff,
+            gs.Bernoulli,
+            gs.Exponential,
+            gs.Additive,
+            gs.Permutation,
+        )
+    ),
+    *(
+        gs.Gaussian(1.5),
+        gs.GaussianVariance(1.5),
+        gs.Sensor(0.9, 0.1),
+        gs.BerkJones(0.3),
+        gs.HigherCriticism(0.3),
+    ),
+]
+
+
+SEARCHES = [
+    gs.Connected(),
+    gs.UpperLevelSet(),
+    gs.Subsets(),
+    gs.Multiscan("k", 0.1),
+    gs.Circles(),
+    gs.Rectangles(),
+    gs.Disks(),
+    gs.ForwardSelection(),
+]
+
+
+TIMES = [
+    None,
+    gs.Persistent(2),
+    gs.Persistent(2, prospective=False),
+    gs.Emerging(3),
+    gs.Smoothed(0.5),
+]
+
+
+def exists(score, search, time):
+    """The table in docs/choosing.md."""
+    if isinstance(search, gs.ForwardSelection):
+        return isinstance(score, gs.Poisson) and not isinstance(time, gs.Emerging)
+    if isinstance(time, gs.Emerging):
+        return isinstance(score, gs.Poisson | gs.Gaussian | gs.GaussianVariance | gs.Exponential)
+    if isinstance(time, gs.Smoothed):
+        return isinstance(score, gs.Poisson)
+    return time is not None or not isinstance(score, gs.Permutation)
+
+
+@pytest.mark.parametrize("time", TIMES, ids=repr)
+def test_every_combination_answers_or_refuses(time):
+    cells, rng = gs.graphs.lattice([(0, 0), (3, 2)], (2, 3)), np.random.default_rng(0)
+    G = nx.convert_node_labels_to_integers(cells)
+    for score, search in itertools.product(SCORES, SEARCHES):
+        data = data_for(score, rng, (6, 3) if time else 6)
+        if not exists(score, search, time):
+            with pytest.raises(gs.InputError, match=r"Persistent|Poisson"):
+                gs.Scanner(cells, score=score, search=search, time=time)
+            continue
+        result = gs.scan(cells, *data, score=score, search=search, time=time, replicates=3, seed=0)
+        found = result.best.score if result.best else 0
+        assert result.best is None or 0 < result.best.p_value <= 1
+        if isinstance(search, gs.ForwardSelection):
+            assert found <= result.upper_bound
+            continue
+        if isinstance(time, gs.Smoothed):
+            data = [each @ [0.125, 0.25, 0.5] + 0.125 * data[1][:, 0] for each in data]
+        table = naive.scores(
+            G, naive.Case(score, *data), search, None if isinstance(time, gs.Smoothed) else time
+        )
+        assert found == pytest.approx(max([0, *table.values()]), abs=1e-9), (score, search)
+
+
+def going_with(choice, others):
+    """The names of the scores, or of the searches, that offer all that a choice needs of them."""
+    role = "score" if others is SCORES else "search"
+    needs = [need.trait for need in choice._needs() if need.trait.role == role]
+    return {type(other).__name__ for other in others if all(map(other._has, needs))}
+
+
+def named_in(cell, others):
+    names = set(re.findall(r"[A-Z]\w+", cell))
+    everything = {type(other).__name__ for other in others}
+    return everything - names if cell.startswith("all") or not cell else names
+
+
+def test_the_manual_has_the_declared_combinations():
+    manual = (Path(__file__).parents[2] / "docs" / "choosing.md").read_text("utf-8")
+    section = manual.partition("## Which combinations exist")[2].partition("\n## ")[0]
+    rows = re.findall(r"(?m)^\| `(.*)` \| (.*) \| ?(.*?) ?\|$", section)
+    listed = [eval(code, vars(gs)) for code, _, _ in rows]
+    for choice, (_, scores, searches) in zip(listed, rows, strict=True):
+        assert going_with(choice, SCORES) == named_in(scores, SCORES), choice
+        assert going_with(choice, SEARCHES) == named_in(searches, SEARCHES), choice
+    demanding = {type(each) for each in [*SEARCHES, *filter(None, TIMES)] if each._needs()}
+    assert demanding <= set(map(type, listed))
+
+
+def test_no_score_or_search_is_left_out_above():
+    exported = {getattr(gs, name) for name in gs.__all__}
+    kinds = {each for each in exported if isinstance(each, type)} - {Score, Search}
+    assert {kind for kind in kinds if issubclass(kind, Score | Search)} == {
+        *map(type, SCORES + SEARCHES)
+    }
+
+
+def test_a_refusal_names_both_choices_and_the_ways_out():
+    with pytest.raises(gs.InputError) as refusal:
+        gs.Scanner(nx.path_graph(2), score=gs.Kulldorff(), time=gs.Smoothed())
+    assert str(refusal.value) == (
+        "Smoothed() needs independent Poisson counts, not Kulldorff(); "
+        "use Poisson; or use Persistent"
+    )
