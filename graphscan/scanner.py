@@ -5,7 +5,7 @@ from typing import Any
 from graphscan.data.inputs import NodeData
 from graphscan.engine.run import Run
 from graphscan.engine.setup import prepare
-from graphscan.plans.base import Search
+from graphscan.plans.search import Search
 from graphscan.result import ScanResult
 from graphscan.scores.base import Score
 from graphscan.scores.poisson import Poisson

@@ -13,10 +13,12 @@ from graphscan.data.streams import Streams
 from graphscan.data.traits import Need, Trait
 from graphscan.engine.refusals import Roles, check_choices, check_need
 from graphscan.errors import InputError, check_kind
-from graphscan.plans.base import Plan, Search
+from graphscan.plans.base import Plan
 from graphscan.plans.emerging import series_plan
 from graphscan.plans.layers import Problem, StreamProblem, smoothed, summed
-from graphscan.scores.base import Model, Score
+from graphscan.plans.search import Search
+from graphscan.scores.base import Score
+from graphscan.scores.model import Model
 from graphscan.temporal.baselines import Baseline
 from graphscan.temporal.windows import Emerging, Persistent, Smoothed, Time
 

@@ -13,7 +13,7 @@ from graphscan.engine.setup import prepare
 from graphscan.errors import InputError, check_kind, check_number
 from graphscan.evaluate.accuracy import Weights, overlap, power, precision, recall
 from graphscan.monitor.alarms import learned_threshold
-from graphscan.plans.base import Search
+from graphscan.plans.search import Search
 from graphscan.result import plot
 from graphscan.scores.base import Score
 from graphscan.scores.poisson import Poisson

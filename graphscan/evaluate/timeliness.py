@@ -18,7 +18,7 @@ from graphscan.engine.setup import Setup, prepare
 from graphscan.errors import InputError
 from graphscan.evaluate.accuracy import finite_threshold, overlap
 from graphscan.evaluate.comparison import named
-from graphscan.plans.base import Search
+from graphscan.plans.search import Search
 from graphscan.result import plot
 from graphscan.scores.base import Score
 from graphscan.scores.poisson import Poisson

@@ -22,7 +22,7 @@ from graphscan.errors import InputError, check_kind, check_number, check_whole
 from graphscan.monitor import alarms
 from graphscan.monitor.feed import Feed
 from graphscan.monitor.history import History, plain_date
-from graphscan.plans.base import Search
+from graphscan.plans.search import Search
 from graphscan.result import ScanResult, saved, timeplots
 from graphscan.scores.base import Score
 from graphscan.scores.poisson import Poisson

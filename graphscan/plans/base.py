@@ -1,17 +1,15 @@
-"""What every search provides."""
+"""Plans: searches that are prepared for one graph."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Set
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from graphscan.data.choice import Choice
 from graphscan.data.neighborhoods import Neighborhood, NeighborhoodIndex
 from graphscan.data.shapes import Rectangle
 from graphscan.data.space import Space
-from graphscan.data.traits import Trait
 from graphscan.errors import InputError
 from graphscan.plans.layers import Layer, Problem
 from graphscan.plans.regions import Regions
@@ -47,16 +45,6 @@ class Task(NamedTuple):
     @property
     def batch(self) -> Batch:
         return Batch(self.layer.counts, self.layer.baseline, self.taken, self.watch.stop)
-
-
-class Search(Choice, ABC):
-    """A family of sets of nodes."""
-
-    _offers: ClassVar[Set[Trait]] = frozenset({Trait.RISING_RISK})
-
-    @abstractmethod
-    def _plan(self, space: Space) -> "Plan":
-        """Do the work that depends on the graph alone."""
 
 
 class Plan(ABC):

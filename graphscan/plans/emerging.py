@@ -10,7 +10,7 @@ from graphscan.plans.base import Finding, Plan, Task, best_subset
 from graphscan.plans.layers import Layer
 from graphscan.plans.listing import assess, tally_regions
 from graphscan.plans.walking import Domains
-from graphscan.scores.base import View
+from graphscan.scores.model import View
 from graphscan.solvers.arrays import Flags, Floats, Ints
 from graphscan.solvers.emerging import Domain, branch_series, pooled
 from graphscan.solvers.finish import drop_idle

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from graphscan.scores.base import Model, View
+from graphscan.scores.model import Model, View
 from graphscan.solvers.arrays import Floats, Ints
 from graphscan.solvers.forms import KULLDORFF, Form
 from graphscan.temporal.baselines import Baseline

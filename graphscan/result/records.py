@@ -7,7 +7,7 @@ from typing import Any
 from graphscan.data.shapes import Disk, Rectangle
 from graphscan.data.space import Space
 from graphscan.data.wording import in_order, listing
-from graphscan.plans.base import Search
+from graphscan.plans.search import Search
 from graphscan.scores.base import Score
 from graphscan.solvers.arrays import Floats
 from graphscan.solvers.graph import Graph

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from graphscan.data.inputs import Inputs
-from graphscan.scores.base import DirectedScore, Model
+from graphscan.scores.base import DirectedScore
+from graphscan.scores.model import Model
 from graphscan.solvers.arrays import Floats, Ints
 from graphscan.solvers.forms import LINEAR, Form
 

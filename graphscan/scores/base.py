@@ -1,9 +1,9 @@
 """What every score provides."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Set
-from dataclasses import KW_ONLY, dataclass
-from typing import Any, ClassVar, Literal, NamedTuple
+from collections.abc import Set
+from dataclasses import KW_ONLY
+from typing import ClassVar, Literal
 
 import numpy as np
 
@@ -11,61 +11,14 @@ from graphscan.data.choice import Choice
 from graphscan.data.inputs import Inputs
 from graphscan.data.traits import Trait
 from graphscan.errors import check_choice
-from graphscan.solvers.arrays import Floats, Ints
-from graphscan.solvers.forms import Form
+from graphscan.scores.model import Model
+from graphscan.solvers.arrays import Floats
 
 Direction = Literal["high", "low", "both"]
-Draw = Callable[[np.random.Generator, int], Floats]
 
 
 # Of the scores that compare each value with its own expectation
 EXPECTATION_BASED = frozenset({Trait.CONVEX, Trait.RISK_BY_STEP, Trait.SUMMABLE})
-
-
-class View(NamedTuple):
-    """Some rows of data as one form sees them. Arrays are rows by steps by nodes."""
-
-    counts: Floats
-    form: Form
-    rows: slice = slice(None)
-    levels: Floats | None = None  # what upper level sets go by, if not count / baseline
-
-
-@dataclass(frozen=True)
-class Model:
-    """A score applied to data. Arrays are steps by nodes, over the steps that can be scanned."""
-
-    form: Form
-    values: Floats  # the terms of the score's first sum, C
-    weights: Floats  # the terms of its second sum, B
-    draw: Draw  # rows of `values` under the null; picklable
-    count: Floats  # for the report
-    expected: Floats
-    mass: Floats  # by node: what max_share is a share of
-    scratch: int = 0  # values that one draw handles, if more than it returns
-
-    @property
-    def cells(self) -> int:
-        return max(self.values.size, self.scratch)
-
-    def views(self, values: Floats) -> Iterator[View]:
-        """The best set is the best under any of these."""
-        yield View(values, self.form)
-
-    def report(self, form: Form, steps: slice, nodes: Ints) -> dict[str, Any]:
-        """The fields of a cluster that depend on the score."""
-        values, weights = self.values[steps, nodes].sum(), self.weights[steps, nodes].sum()
-        return {
-            "count": float(self.count[steps, nodes].sum()),
-            "expected": float(self.expected[steps, nodes].sum()),
-            "relative_risk": float(values / (form.rate * weights)),
-        }
-
-    def shading(self, steps: slice) -> tuple[Floats, str]:
-        """What colors a node in a plot, and its name."""
-        with np.errstate(divide="ignore", invalid="ignore"):
-            risk = self.values[steps].sum(0) / (self.form.rate * self.weights[steps].sum(0))
-        return risk, "relative risk"
 
 
 class Score(Choice, ABC):

@@ -6,8 +6,8 @@ import numpy as np
 
 from graphscan.data.inputs import Inputs
 from graphscan.errors import InputError
-from graphscan.scores.base import DirectedScore, Model, require_whole
-from graphscan.scores.kulldorff import conditional_form
+from graphscan.scores.base import DirectedScore, require_whole
+from graphscan.scores.model import Model, conditional_form
 from graphscan.solvers.arrays import Floats
 from graphscan.solvers.forms import BERNOULLI, Form
 

@@ -5,7 +5,8 @@ from functools import partial
 import numpy as np
 
 from graphscan.data.inputs import Inputs
-from graphscan.scores.base import EXPECTATION_BASED, DirectedScore, Model
+from graphscan.scores.base import EXPECTATION_BASED, DirectedScore
+from graphscan.scores.model import Model
 from graphscan.solvers.arrays import Floats
 from graphscan.solvers.forms import EXPONENTIAL, Form
 

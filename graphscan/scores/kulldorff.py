@@ -6,9 +6,10 @@ import numpy as np
 
 from graphscan.data.inputs import Inputs
 from graphscan.data.traits import Trait
-from graphscan.scores.base import DirectedScore, Model
+from graphscan.scores.base import DirectedScore
+from graphscan.scores.model import Model, conditional_form
 from graphscan.solvers.arrays import Floats
-from graphscan.solvers.forms import KULLDORFF, Form
+from graphscan.solvers.forms import KULLDORFF
 
 
 class Kulldorff(DirectedScore):
@@ -37,11 +38,6 @@ class Kulldorff(DirectedScore):
         cases, people = inputs.recent(count), inputs.recent(population)
         draw = partial(_draw, form.total_count, people / (form.total_baseline or 1.0))
         return Model(form, cases, people, draw, cases, form.rate * people, population.sum(1))
-
-
-def conditional_form(kind: int, count: Floats, baseline: Floats) -> Form:
-    cases, people = float(count.sum()), float(baseline.sum())
-    return Form(kind, 1.0, cases / (people or 1.0), cases, people)
 
 
 def _draw(total: float, shares: Floats, rng: np.random.Generator, rows: int) -> Floats:

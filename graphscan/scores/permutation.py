@@ -7,7 +7,8 @@ import numpy as np
 from graphscan.data.inputs import Inputs
 from graphscan.data.traits import Need, Trait
 from graphscan.errors import InputError
-from graphscan.scores.base import DirectedScore, Model, require_whole
+from graphscan.scores.base import DirectedScore, require_whole
+from graphscan.scores.model import Model
 from graphscan.solvers.arrays import Floats, Ints
 from graphscan.solvers.forms import KULLDORFF, Form
 

@@ -6,7 +6,8 @@ import numpy as np
 
 from graphscan.data.inputs import Inputs
 from graphscan.data.traits import Trait
-from graphscan.scores.base import EXPECTATION_BASED, DirectedScore, Model
+from graphscan.scores.base import EXPECTATION_BASED, DirectedScore
+from graphscan.scores.model import Model
 from graphscan.solvers.arrays import Floats
 from graphscan.solvers.forms import POISSON, Form
 

@@ -8,7 +8,8 @@ import numpy as np
 
 from graphscan.data.inputs import Inputs, NodeData
 from graphscan.errors import check_number
-from graphscan.scores.base import Model, Score
+from graphscan.scores.base import Score
+from graphscan.scores.model import Model
 from graphscan.solvers.arrays import Floats, Ints
 from graphscan.solvers.forms import LINEAR, Form
 

@@ -8,8 +8,9 @@ from graphscan.data.neighborhoods import Nearest, Neighborhood, check_within
 from graphscan.data.space import Space
 from graphscan.data.traits import Trait
 from graphscan.errors import check_number
-from graphscan.plans.base import Finding, NeighborhoodPlan, Search, Task, mass_limit
+from graphscan.plans.base import Finding, NeighborhoodPlan, Task, mass_limit
 from graphscan.plans.regions import Regions, zones
+from graphscan.plans.search import Search
 from graphscan.solvers.circles import scan_circles
 from graphscan.solvers.tally import NEIGHBORHOOD
 

@@ -8,7 +8,8 @@ from graphscan.data.neighborhoods import Neighborhood, check_within
 from graphscan.data.space import Space
 from graphscan.data.traits import Need, Trait
 from graphscan.errors import InputError, check_choice, check_number
-from graphscan.plans.base import Search, Task
+from graphscan.plans.base import Task
+from graphscan.plans.search import Search
 from graphscan.plans.walking import WalkPlan, leave_open
 from graphscan.searches.upper_level_set import tally_levels
 from graphscan.solvers.arrays import Floats

@@ -11,9 +11,10 @@ from graphscan.data.shapes import Disk
 from graphscan.data.space import Space
 from graphscan.data.traits import Trait
 from graphscan.errors import InputError, check_choice
-from graphscan.plans.base import Search, Task
+from graphscan.plans.base import Task
 from graphscan.plans.listing import tally_regions
 from graphscan.plans.regions import Regions, Stretches, zones
+from graphscan.plans.search import Search
 from graphscan.plans.sites import ShapePlan, Sites
 from graphscan.solvers.arrays import Floats, Ints
 from graphscan.solvers.disks import SLACK, sum_pencils

@@ -9,9 +9,10 @@ from graphscan.data.shapes import Rectangle
 from graphscan.data.space import Space
 from graphscan.data.traits import Need, Trait
 from graphscan.errors import check_number, check_whole
-from graphscan.plans.base import Finding, Plan, Search, Task
+from graphscan.plans.base import Finding, Plan, Task
 from graphscan.plans.layers import Layer, Problem
 from graphscan.plans.listing import assess
+from graphscan.plans.search import Search
 from graphscan.plans.sites import Lattice
 from graphscan.solvers.arrays import Floats
 from graphscan.solvers.partition import TERMS, Growth, Tables, Tree, grow

@@ -8,8 +8,9 @@ import numpy as np
 from graphscan.data.neighborhoods import Nearest
 from graphscan.data.space import Space
 from graphscan.errors import check_choice, check_number, check_whole
-from graphscan.plans.base import Finding, Search, Task, best_subset
+from graphscan.plans.base import Finding, Task, best_subset
 from graphscan.plans.layers import Layer, Problem
+from graphscan.plans.search import Search
 from graphscan.plans.walking import Domains
 from graphscan.solvers.arrays import Floats, Ints
 from graphscan.solvers.multiscan import scan_sizes

@@ -10,9 +10,10 @@ from graphscan.data.shapes import rotate
 from graphscan.data.space import Space
 from graphscan.data.traits import Trait
 from graphscan.errors import InputError, check_number, check_whole
-from graphscan.plans.base import Search, Task
+from graphscan.plans.base import Task
 from graphscan.plans.listing import assess, doubt_sums
 from graphscan.plans.regions import Regions
+from graphscan.plans.search import Search
 from graphscan.plans.sites import Lattice, ShapePlan, Sites, half_open
 from graphscan.solvers.arrays import Floats, Ints
 from graphscan.solvers.forms import Form, evaluate

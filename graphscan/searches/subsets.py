@@ -5,7 +5,8 @@ import numpy as np
 from graphscan.data.neighborhoods import Neighborhood, check_within
 from graphscan.data.space import Space
 from graphscan.errors import check_number
-from graphscan.plans.base import Finding, Search, Task
+from graphscan.plans.base import Finding, Task
+from graphscan.plans.search import Search
 from graphscan.plans.walking import WalkPlan, leave_open
 from graphscan.solvers.arrays import Flags
 from graphscan.solvers.forms import CRITICISM

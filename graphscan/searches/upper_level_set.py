@@ -9,9 +9,10 @@ from graphscan.data.neighborhoods import Neighborhood, check_within
 from graphscan.data.space import Space
 from graphscan.data.traits import Trait
 from graphscan.errors import check_number
-from graphscan.plans.base import Finding, NeighborhoodPlan, Search, Task, mass_limit
+from graphscan.plans.base import Finding, NeighborhoodPlan, Task, mass_limit
 from graphscan.plans.layers import Layer
 from graphscan.plans.regions import Regions, Stretches
+from graphscan.plans.search import Search
 from graphscan.solvers.arrays import Flags, Floats
 from graphscan.solvers.finish import drop_idle
 from graphscan.solvers.levels import Levels, list_levels, scan_levels

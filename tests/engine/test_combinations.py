@@ -11,7 +11,7 @@ import pytest
 from cases import data_for
 
 import graphscan as gs
-from graphscan.plans.base import Search
+from graphscan.plans.search import Search
 from graphscan.scores.base import Score
 
 SCORES = [

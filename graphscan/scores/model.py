@@ -1,0 +1,63 @@
+"""A score applied to data: the terms of its two sums, and its null."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from graphscan.solvers.arrays import Floats, Ints
+from graphscan.solvers.forms import Form
+
+Draw = Callable[[np.random.Generator, int], Floats]
+
+
+class View(NamedTuple):
+    """Some rows of data as one form sees them. Arrays are rows by steps by nodes."""
+
+    counts: Floats
+    form: Form
+    rows: slice = slice(None)
+    levels: Floats | None = None  # what upper level sets go by, if not count / baseline
+
+
+@dataclass(frozen=True)
+class Model:
+    """A score applied to data. Arrays are steps by nodes, over the steps that can be scanned."""
+
+    form: Form
+    values: Floats  # the terms of the score's first sum, C
+    weights: Floats  # the terms of its second sum, B
+    draw: Draw  # rows of `values` under the null; picklable
+    count: Floats  # for the report
+    expected: Floats
+    mass: Floats  # by node: what max_share is a share of
+    scratch: int = 0  # values that one draw handles, if more than it returns
+
+    @property
+    def cells(self) -> int:
+        return max(self.values.size, self.scratch)
+
+    def views(self, values: Floats) -> Iterator[View]:
+        """The best set is the best under any of these."""
+        yield View(values, self.form)
+
+    def report(self, form: Form, steps: slice, nodes: Ints) -> dict[str, Any]:
+        """The fields of a cluster that depend on the score."""
+        values, weights = self.values[steps, nodes].sum(), self.weights[steps, nodes].sum()
+        return {
+            "count": float(self.count[steps, nodes].sum()),
+            "expected": float(self.expected[steps, nodes].sum()),
+            "relative_risk": float(values / (form.rate * weights)),
+        }
+
+    def shading(self, steps: slice) -> tuple[Floats, str]:
+        """What colors a node in a plot, and its name."""
+        with np.errstate(divide="ignore", invalid="ignore"):
+            risk = self.values[steps].sum(0) / (self.form.rate * self.weights[steps].sum(0))
+        return risk, "relative risk"
+
+
+def conditional_form(kind: int, count: Floats, baseline: Floats) -> Form:
+    cases, people = float(count.sum()), float(baseline.sum())
+    return Form(kind, 1.0, cases / (people or 1.0), cases, people)
