@@ -17,9 +17,11 @@ from graphscan.data.shapes import Disk, Rectangle
 from graphscan.data.streams import Streams
 from graphscan.errors import InputError, Interrupted
 from graphscan.monitor import Alert, Monitor
+from graphscan.plans.search import Search
 from graphscan.result import Cluster, ScanResult
 from graphscan.scanner import Scanner, scan
 from graphscan.scores.additive import Additive
+from graphscan.scores.base import Score
 from graphscan.scores.bernoulli import Bernoulli
 from graphscan.scores.exponential import Exponential
 from graphscan.scores.gaussian import Gaussian, GaussianVariance
@@ -78,6 +80,8 @@ __all__ = [
     "Rectangles",
     "ScanResult",
     "Scanner",
+    "Score",
+    "Search",
     "Sensor",
     "Smoothed",
     "Streams",

@@ -87,6 +87,8 @@ def surface(module=gs, prefix="gs"):
         else:
             yield f"{prefix}.{name}{signature(thing)}"
             for member, value in inspect.getmembers(thing) if inspect.isclass(thing) else ():
+                if member in getattr(thing, "_hooks", ()) and member not in vars(thing):
+                    continue
                 if not member.startswith("_") and inspect.isroutine(value):
                     yield f"{prefix}.{name}.{member}{signature(value)}"
                 elif not member.startswith("_") and isinstance(value, property):

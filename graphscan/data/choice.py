@@ -19,21 +19,40 @@ class Choice:
 
     _named: ClassVar[dict[str, type["Choice"]]] = {}
     _offers: ClassVar[Set[Trait]] = frozenset()  # whatever its arguments
+    _requires: ClassVar[tuple[Need, ...]] = ()  # likewise
+    _hooks: ClassVar[tuple[str, ...]] = ()  # the public methods that a user's subclass defines
 
     def __init_subclass__(cls) -> None:
         dataclasses.dataclass(frozen=True, repr=False, eq=False)(cls)
-        Choice._named.setdefault(cls.__name__, cls)
+        Choice._named[cls._saved_name()] = cls
 
     @classmethod
     def _is_built_in(cls) -> bool:
         return cls.__module__.startswith("graphscan.")
+
+    @classmethod
+    def _saved_name(cls) -> str:
+        """A user's class never passes for a built-in one of the same name."""
+        return cls.__name__ if cls._is_built_in() else f"{cls.__module__}.{cls.__name__}"
+
+    @classmethod
+    def _uses_hooks(cls, caller: str) -> bool:
+        """Whether the hooks are in use: a built-in choice replaces the method that calls them."""
+        *replacing, base = (each for each in cls.__mro__ if caller in vars(each))
+        ignored = [hook for hook in cls._hooks if hook in vars(cls)]
+        if ignored and replacing and replacing[0]._is_built_in():  # type: ignore[attr-defined]
+            raise TypeError(
+                f"{replacing[0].__name__} never calls {ignored[0]}; "
+                f"derive {cls.__name__} from graphscan.{base.__name__} instead"
+            )
+        return not replacing and not cls._is_built_in()
 
     def _has(self, trait: Trait) -> bool:
         return trait in self._offers
 
     def _needs(self) -> Iterable[Need]:
         """What the other choices of a scan must offer."""
-        return ()
+        return self._requires
 
     def _arguments(self) -> dict[str, Any]:
         fields = dataclasses.fields(self)  # type: ignore[arg-type]
@@ -65,7 +84,7 @@ def encode(value: Any) -> Any:
     """A choice, a label or a number in JSON's types. What has no form there becomes its text."""
     if isinstance(value, Choice):
         arguments = {name: encode(item) for name, item in value._arguments().items()}
-        return {"name": type(value).__name__, **arguments}
+        return {"name": value._saved_name(), **arguments}
     if isinstance(value, np.generic):
         value = value.item()
     if isinstance(value, float) and not np.isfinite(value):
@@ -111,7 +130,18 @@ def decode(value: Any) -> Any:
     if "name" not in value:
         ((tag, content),) = value.items()
         return _TAGGED[tag](content)
-    if value["name"] not in Choice._named:
-        raise InputError(f"the saved settings name {value['name']!r}, which this version lacks")
     arguments = {name: decode(item) for name, item in value.items() if name != "name"}
-    return Choice._named[value["name"]](**arguments)
+    return _class_named(value["name"])(**arguments)
+
+
+def _class_named(name: str) -> type[Choice]:
+    """A user's class is found even if it has moved, as from a script to a module."""
+    if name in Choice._named:
+        return Choice._named[name]
+    for kind in reversed(Choice._named.values()):
+        if not kind._is_built_in() and kind.__name__ == name.rpartition(".")[2]:
+            return kind
+    raise InputError(
+        f"the saved settings name {name!r}, which this version lacks; "
+        "if it is a class of your own, import it first"
+    )

@@ -41,6 +41,8 @@ class Streams(Choice):
     _: KW_ONLY
     best_subset: bool = False
 
+    _requires = (Need(Trait.SUMMABLE),)
+
     def __post_init__(self) -> None:
         check_choice("best_subset", self.best_subset, (True, False))
         named = isinstance(self.data, list | tuple) and all(
@@ -54,9 +56,6 @@ class Streams(Choice):
             raise InputError(
                 f"best_subset takes up to {_MOST} streams; merge some, or sum them all"
             )
-
-    def _needs(self) -> list[Need]:
-        return [Need(Trait.SUMMABLE)]
 
     @property
     def _by_name(self) -> Mapping[Hashable, NodeData]:

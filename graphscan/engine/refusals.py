@@ -19,20 +19,30 @@ def check_choices(choices: Iterable[Any], roles: Roles) -> None:
 def check_need(who: str, need: Need, roles: Roles) -> None:
     role, words = need.trait.role, need.trait.words
     other = roles[role]
-    if other is not None and other._has(need.trait):
+    if _is_met(need, roles):
         return
     verb = "use " if other else f"add {role}="
-    ways = [verb + _either(names)] if (names := offering(need.trait)) else []
+    ways = [verb + _either(names)] if (names := offering(need.trait, roles)) else []
     ways += [need.otherwise] if need.otherwise else []
     given = f", not {other!r}" if other else ""
     raise InputError(f"{who} needs {words}{given}; {'; or '.join(ways)}")
 
 
-def offering(trait: Trait) -> list[str]:
-    """The names of the built-in choices that always have a trait."""
+def _is_met(need: Need, roles: Roles) -> bool:
+    other = roles[need.trait.role]
+    return other is not None and other._has(need.trait)
+
+
+def offering(trait: Trait, roles: Roles) -> list[str]:
+    """The names of the built-in choices that always have a trait, and go with the others."""
     kinds = [kind for kind in Choice._named.values() if kind._is_built_in()]
     bases = {base for kind in kinds for base in kind.__bases__}
-    return sorted(kind.__name__ for kind in kinds if kind not in bases and trait in kind._offers)
+    return sorted(
+        kind.__name__
+        for kind in kinds
+        if kind not in bases and trait in kind._offers
+        if all(_is_met(need, roles) for need in kind._requires)
+    )
 
 
 def _name(choice: Choice) -> str:

@@ -1,14 +1,13 @@
 """The plain sum of node weights."""
 
 from functools import partial
-from typing import Any
 
 import numpy as np
 
 from graphscan.data.inputs import Inputs
 from graphscan.scores.base import DirectedScore
-from graphscan.scores.model import Model
-from graphscan.solvers.arrays import Floats, Ints
+from graphscan.scores.model import Model, SumModel
+from graphscan.solvers.arrays import Floats
 from graphscan.solvers.forms import LINEAR, Form
 
 
@@ -30,15 +29,7 @@ class Additive(DirectedScore):
         weight = inputs.recent(inputs.count)
         ones, mean = np.ones_like(weight), np.full_like(weight, inputs.count.mean())
         draw = partial(_draw, inputs.count.ravel(), weight.shape)
-        return _Sum(Form(LINEAR), weight, ones, draw, weight, mean, ones[0], inputs.count.size)
-
-
-class _Sum(Model):
-    def report(self, form: Form, steps: slice, nodes: Ints) -> dict[str, Any]:
-        return super().report(form, steps, nodes) | {"relative_risk": None}
-
-    def shading(self, steps: slice) -> tuple[Floats, str]:
-        return self.values[steps].sum(0), "weight"
+        return SumModel(Form(LINEAR), weight, ones, draw, weight, mean, ones[0], inputs.count.size)
 
 
 def _draw(pool: Floats, shape: tuple[int, int], rng: np.random.Generator, rows: int) -> Floats:

@@ -1,43 +1,91 @@
 """What every score provides."""
 
-from abc import ABC, abstractmethod
 from collections.abc import Set
 from dataclasses import KW_ONLY
-from typing import ClassVar, Literal
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 
 from graphscan.data.choice import Choice
 from graphscan.data.inputs import Inputs
 from graphscan.data.traits import Trait
-from graphscan.errors import check_choice
+from graphscan.errors import InputError, check_choice
+from graphscan.scores.custom import FORMULAS, custom_model
 from graphscan.scores.model import Model
 from graphscan.solvers.arrays import Floats
 
 Direction = Literal["high", "low", "both"]
 
 
+_SIGNS = {"high": (1.0,), "low": (-1.0,), "both": (1.0, -1.0)}
+
 # Of the scores that compare each value with its own expectation
 EXPECTATION_BASED = frozenset({Trait.CONVEX, Trait.RISK_BY_STEP, Trait.SUMMABLE})
 
 
-class Score(Choice, ABC):
-    """A measure of how anomalous a set of nodes is."""
+class Score(Choice):
+    """A measure of how anomalous a set of nodes is. To add your own, subclass this.
+
+    Define `terms`, and for p-values `simulate`. A subclass is a frozen dataclass, so annotated
+    attributes become its arguments. One named ``direction`` works as in `Poisson`. It takes every
+    search, and gets time, further clusters, workers, plots and saving.
+
+    Attributes
+    ----------
+    formula : {"sum", "poisson", "gaussian", "exponential", "kulldorff", "bernoulli"}
+        Set it on your class. By default a set scores the sum of its nodes' terms. The others are
+        the formulas of the scores of those names, in two sums C and B.
+    uses_baseline : bool
+        Set it to False if there is no baseline to read. The hooks then get ones.
+
+    Examples
+    --------
+    >>> import graphscan as gs, networkx as nx
+    >>> class Excess(gs.Score):
+    ...     def terms(self, count, baseline):
+    ...         return count - baseline
+    >>> gs.scan(nx.path_graph(4), [9, 1, 8, 0], 2, score=Excess()).best.score
+    12.0
+    """
 
     _partial: ClassVar[bool] = False  # whether nodes may lack a value
     _reads_baseline: ClassVar[bool] = True
     _offers: ClassVar[Set[Trait]] = frozenset({Trait.CONVEX})
+    _hooks = ("terms", "simulate")
 
-    @abstractmethod
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        if cls._uses_hooks("_model"):
+            check_choice("formula", formula := getattr(cls, "formula", "sum"), FORMULAS)
+            cls._offers = FORMULAS[formula][1]
+            cls._reads_baseline = getattr(cls, "uses_baseline", True)
+
+    def terms(self, count: Floats, baseline: Floats) -> Any:
+        """The hook of a score of your own: what each value adds to a set's sum.
+
+        The arguments are arrays of nodes by steps, with one step where there is no time. Return
+        one such array, or under a `formula` the pair (C, B). B must not depend on the counts.
+        """
+        raise InputError(f"{type(self).__name__} does not define terms(self, count, baseline)")
+
+    def simulate(self, rng: np.random.Generator, count: Floats, baseline: Floats) -> Any:
+        """The hook for p-values: counts of the same shape, drawn as if there were no cluster."""
+        raise InputError(
+            f"p-values need {type(self).__name__} to define simulate(self, rng, count, baseline)"
+        )
+
     def _model(self, inputs: Inputs) -> Model:
         """Check the data and reduce it to sums."""
+        return custom_model(self, getattr(self, "formula", "sum"), inputs)
 
     def _check_null(self, inputs: Inputs) -> None:
         """Refuse data from which no replicate can be drawn."""
 
     @property
     def _signs(self) -> tuple[float, ...]:
-        return (1.0,)
+        direction = getattr(self, "direction", "high")
+        check_choice("direction", direction, _SIGNS)
+        return _SIGNS[direction]
 
     def _has(self, trait: Trait) -> bool:
         return self._signs == (1.0,) if trait is Trait.HIGH_ONLY else super()._has(trait)
@@ -54,11 +102,7 @@ class DirectedScore(Score):
     direction: Direction = "high"
 
     def __post_init__(self) -> None:
-        check_choice("direction", self.direction, ("high", "low", "both"))
-
-    @property
-    def _signs(self) -> tuple[float, ...]:
-        return {"high": (1.0,), "low": (-1.0,), "both": (1.0, -1.0)}[self.direction]
+        check_choice("direction", self.direction, _SIGNS)
 
 
 def require_whole(inputs: Inputs, values: Floats, name: str) -> None:

@@ -61,3 +61,13 @@ class Model:
 def conditional_form(kind: int, count: Floats, baseline: Floats) -> Form:
     cases, people = float(count.sum()), float(baseline.sum())
     return Form(kind, 1.0, cases / (people or 1.0), cases, people)
+
+
+class SumModel(Model):
+    """A plain sum, which fits no risk."""
+
+    def report(self, form: Form, steps: slice, nodes: Ints) -> dict[str, Any]:
+        return super().report(form, steps, nodes) | {"relative_risk": None}
+
+    def shading(self, steps: slice) -> tuple[Floats, str]:
+        return self.values[steps].sum(0), "weight"

@@ -31,10 +31,8 @@ class Permutation(DirectedScore):
     """
 
     _offers = frozenset({Trait.CONVEX, Trait.SUMMABLE, Trait.CASE_LISTS})
+    _requires = (Need(Trait.WINDOWS),)
     _reads_baseline = False
-
-    def _needs(self) -> list[Need]:
-        return [Need(Trait.WINDOWS)]
 
     def _model(self, inputs: Inputs) -> Model:
         inputs.require(inputs.count >= 0, inputs.count, "count", "it cannot be negative")

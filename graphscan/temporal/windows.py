@@ -90,12 +90,13 @@ class Emerging(Time):
     max_duration: int
 
     _offers = frozenset({Trait.WINDOWS})
+    _requires = (
+        Need(Trait.RISK_BY_STEP, "use Persistent"),
+        Need(Trait.RISING_RISK, "use Persistent"),
+    )
 
     def __post_init__(self) -> None:
         check_whole("max_duration", self.max_duration, 1)
-
-    def _needs(self) -> list[Need]:
-        return [Need(each, "use Persistent") for each in (Trait.RISK_BY_STEP, Trait.RISING_RISK)]
 
     @property
     def _span(self) -> int:
@@ -115,11 +116,10 @@ class Smoothed(Time):
 
     weight: float = 0.1
 
+    _requires = (Need(Trait.POISSON, "use Persistent"),)
+
     def __post_init__(self) -> None:
         check_number("weight", self.weight, 0, 1, ends="(]")
-
-    def _needs(self) -> list[Need]:
-        return [Need(Trait.POISSON, "use Persistent")]
 
     @property
     def _span(self) -> int:

@@ -11,8 +11,6 @@ import pytest
 from cases import data_for
 
 import graphscan as gs
-from graphscan.plans.search import Search
-from graphscan.scores.base import Score
 
 SCORES = [
     *(
@@ -119,8 +117,8 @@ def test_the_manual_has_the_declared_combinations():
 
 def test_no_score_or_search_is_left_out_above():
     exported = {getattr(gs, name) for name in gs.__all__}
-    kinds = {each for each in exported if isinstance(each, type)} - {Score, Search}
-    assert {kind for kind in kinds if issubclass(kind, Score | Search)} == {
+    kinds = {each for each in exported if isinstance(each, type)} - {gs.Score, gs.Search}
+    assert {kind for kind in kinds if issubclass(kind, gs.Score | gs.Search)} == {
         *map(type, SCORES + SEARCHES)
     }
 
