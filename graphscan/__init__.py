@@ -27,6 +27,7 @@ from graphscan.scores.exponential import Exponential
 from graphscan.scores.gaussian import Gaussian, GaussianVariance
 from graphscan.scores.kulldorff import Kulldorff
 from graphscan.scores.nonparametric import BerkJones, HigherCriticism
+from graphscan.scores.normal import Normal
 from graphscan.scores.permutation import Permutation
 from graphscan.scores.poisson import Poisson
 from graphscan.scores.sensor import Sensor
@@ -72,6 +73,7 @@ __all__ = [
     "Monitor",
     "Multiscan",
     "Nearest",
+    "Normal",
     "Permutation",
     "Persistent",
     "Poisson",

@@ -13,7 +13,7 @@ DIRECTIONS = ("high", "low", "both")
 SCORES = [
     *(
         kind(direction=direction)
-        for kind in (gs.Poisson, gs.Kulldorff, gs.Bernoulli, gs.Exponential, gs.Additive)
+        for kind in (gs.Poisson, gs.Kulldorff, gs.Bernoulli, gs.Exponential, gs.Additive, gs.Normal)
         for direction in DIRECTIONS
     ),
     *(

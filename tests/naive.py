@@ -45,7 +45,7 @@ class Case:
             tpr, fpr = self.score.tpr, self.score.fpr
             weight = np.where(x == 1, math.log(tpr / fpr), math.log((1 - tpr) / (1 - fpr)))
             return np.where(np.isnan(x), 0, weight), 1.0 * ~np.isnan(x)
-        if self.name == "Additive":
+        if self.name in ("Additive", "Normal"):
             return x, ones
         if self.name in ("BerkJones", "HigherCriticism"):
             return -x, ones
@@ -71,6 +71,8 @@ class Case:
         nodes = list(nodes)
         if self.name in ("BerkJones", "HigherCriticism"):
             return self.nonparametric(self.x[nodes, steps])
+        if self.name == "Normal":
+            return self.normal(nodes, sign, steps)
         c, b = self.c[nodes, steps].sum(), self.b[nodes, steps].sum()
         if self.name in ("Sensor", "Additive"):
             return sign * c
@@ -98,6 +100,16 @@ class Case:
                 if rates == sorted(rates):
                     best = max(best, sum(self.llr(nodes, sign, s) for s in segments))
         return best
+
+    def normal(self, nodes, sign, steps):
+        chosen = np.zeros(self.x.shape, bool)
+        chosen[nodes, steps] = True
+        inside, outside = self.x[chosen], self.x[~chosen]
+        if not outside.size or sign * (inside.mean() - outside.mean()) <= 1e-11:
+            return 0.0
+        left = (inside.size * inside.var() + outside.size * outside.var()) / chosen.size
+        left /= self.x.var()
+        return chosen.size / 2 * (-math.log(max(left, 1e-6)) + max(1 - left / 1e-6, 0))
 
     def nonparametric(self, p):
         best, size = 0.0, p.size

@@ -16,6 +16,7 @@ SCORES = {
     "bernoulli": gs.Bernoulli,
     "gaussian": gs.Gaussian,
     "gaussian-variance": gs.GaussianVariance,
+    "normal": gs.Normal,
     "exponential": gs.Exponential,
     "sensor": gs.Sensor,
     "additive": gs.Additive,

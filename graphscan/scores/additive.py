@@ -6,8 +6,7 @@ import numpy as np
 
 from graphscan.data.inputs import Inputs
 from graphscan.scores.base import DirectedScore
-from graphscan.scores.model import Model, SumModel
-from graphscan.solvers.arrays import Floats
+from graphscan.scores.model import Model, SumModel, shuffled
 from graphscan.solvers.forms import LINEAR, Form
 
 
@@ -28,10 +27,5 @@ class Additive(DirectedScore):
     def _model(self, inputs: Inputs) -> Model:
         weight = inputs.recent(inputs.count)
         ones, mean = np.ones_like(weight), np.full_like(weight, inputs.count.mean())
-        draw = partial(_draw, inputs.count.ravel(), weight.shape)
+        draw = partial(shuffled, inputs.count, weight.shape)
         return SumModel(Form(LINEAR), weight, ones, draw, weight, mean, ones[0], inputs.count.size)
-
-
-def _draw(pool: Floats, shape: tuple[int, int], rng: np.random.Generator, rows: int) -> Floats:
-    shuffled = rng.permuted(np.tile(pool, (rows, 1)), axis=1)
-    return shuffled[:, : shape[0] * shape[1]].reshape(rows, *shape)

@@ -63,6 +63,12 @@ def conditional_form(kind: int, count: Floats, baseline: Floats) -> Form:
     return Form(kind, 1.0, cases / (people or 1.0), cases, people)
 
 
+def shuffled(pool: Floats, shape: tuple[int, ...], rng: np.random.Generator, rows: int) -> Floats:
+    """Replicates whose values are dealt from a pool: those of all steps."""
+    dealt = rng.permuted(np.tile(pool.ravel(), (rows, 1)), axis=1)
+    return dealt[:, : shape[0] * shape[1]].reshape(rows, *shape)
+
+
 class SumModel(Model):
     """A plain sum, which fits no risk."""
 

@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 from graphscan.solvers.jit import leaf, leaf_kernel
 
-LINEAR, POISSON, KULLDORFF, BINOMIAL, BERNOULLI, EXPONENTIAL, GAUSSIAN, CRITICISM = range(8)
+LINEAR, POISSON, KULLDORFF, BINOMIAL, BERNOULLI, EXPONENTIAL, GAUSSIAN, CRITICISM, NORMAL = range(9)
 
 _NOISE = 1e-12  # an excess this small, relative to the expected count, is rounding
+_LEAST_VARIANCE = 1e-6  # as a share of the whole: below it the normal score follows its tangent
 
 
 class Form(NamedTuple):
@@ -43,7 +44,7 @@ def excess_of(form: Form, count: float, baseline: float) -> float:
 
 @leaf
 def has_outside(form: Form) -> bool:
-    return form.kind == KULLDORFF or form.kind == BERNOULLI
+    return form.kind == KULLDORFF or form.kind == BERNOULLI or form.kind == NORMAL
 
 
 @leaf
@@ -61,6 +62,23 @@ def _side(form: Form, cases: float, baseline: float) -> float:
     return ratio
 
 
+@leaf
+def _explained(form: Form, excess: float, baseline: float) -> float:
+    """The share of the variance that lies between a set and the rest. It is convex in the sums."""
+    outside = form.total_baseline - baseline
+    return excess * excess / (baseline * outside) if outside > 1e-9 else 0.0
+
+
+@leaf
+def normal_ratio(values: float, explained: float) -> tuple[float, float]:
+    """The normal model's likelihood ratio, and its slope in the explained share of the variance."""
+    left = max(1.0 - explained, _LEAST_VARIANCE)
+    slope = 0.5 * values / left
+    if left > _LEAST_VARIANCE:
+        return -0.5 * values * math.log1p(-explained), slope
+    return -0.5 * values * math.log(left) + slope * (explained - (1.0 - left)), slope
+
+
 @leaf_kernel
 def evaluate(form: Form, count: float, baseline: float) -> float:
     """The score of a set with these sums, before any penalty."""
@@ -75,6 +93,8 @@ def evaluate(form: Form, count: float, baseline: float) -> float:
         return excess / math.sqrt(baseline * form.rate * (1.0 - form.rate))
     if form.kind == EXPONENTIAL:
         return deviance(baseline, cases)
+    if form.kind == NORMAL:
+        return normal_ratio(form.total_baseline, _explained(form, excess, baseline))[0]
     ratio = _side(form, cases, baseline)
     if has_outside(form):
         ratio += _side(form, form.total_count - cases, form.total_baseline - baseline)
@@ -104,6 +124,9 @@ def curvature(form: Form, excess: float, baseline: float) -> float:
         return 0.5 / baseline
     if form.kind == EXPONENTIAL:
         return 0.5 / max(min(baseline + shift, baseline), 1e-300)
+    if form.kind == NORMAL:  # -log(1 - g) <= g / (1 - g)
+        room = baseline * (form.total_baseline - baseline) - excess * excess
+        return 0.5 * form.total_baseline / max(room, 1e-200)
     bend = _side_bend(form, shift, baseline)
     if has_outside(form):
         bend += _side_bend(form, -shift, form.total_baseline - baseline)
@@ -138,6 +161,21 @@ def _side_tangent(form: Form, cases: float, baseline: float) -> tuple[float, flo
     return per_case, per_baseline
 
 
+@leaf
+def _normal_tangent(
+    form: Form, count: float, baseline: float, bar: float
+) -> tuple[float, float, float]:
+    """By the chain rule: the explained share is e²/B + e²/(N - B), over N."""
+    total, excess = form.total_baseline, excess_of(form, count, baseline)
+    explained = _explained(form, excess, baseline)
+    ratio, slope = normal_ratio(total, explained)
+    lift, drop = excess / baseline, excess / (total - baseline)
+    per_excess, per_baseline = 2.0 * (lift + drop), drop * drop - lift * lift
+    per_baseline -= per_excess * form.sign * form.rate
+    level = bar - ratio + slope * (explained + drop * drop)
+    return slope * per_excess / total, slope * per_baseline / total, level
+
+
 @leaf_kernel
 def tangent(form: Form, count: float, baseline: float, bar: float) -> tuple[float, float, float]:
     """Return (a, b, level) such that a set with a C + b B > level scores above `bar`.
@@ -146,6 +184,8 @@ def tangent(form: Form, count: float, baseline: float, bar: float) -> tuple[floa
     """
     if form.kind == LINEAR:
         return 1.0, 0.0, bar
+    if form.kind == NORMAL:
+        return _normal_tangent(form, count, baseline, bar)
     cases = form.sign * count
     if form.kind == GAUSSIAN or form.kind == CRITICISM:
         lift = excess_of(form, count, baseline) / baseline

@@ -55,6 +55,7 @@ NULLS = {
     gs.Exponential(direction="low"): lambda rng, b: rng.exponential(b),
     gs.Sensor(0.8, 0.3): lambda rng, b: rng.random(len(b)) < 0.3,
     gs.Additive(): lambda rng, b: rng.normal(-0.5, 1, len(b)),
+    gs.Normal(): lambda rng, b: rng.exponential(3, len(b)),
     gs.BerkJones(0.2): lambda rng, b: rng.random(len(b)),
     gs.HigherCriticism(0.2): lambda rng, b: rng.random(len(b)),
 }

@@ -45,3 +45,22 @@ def test_each_direction_finds_its_own():
     assert (best("high").nodes, best("low").nodes) == ({4}, {0})
     assert best("both") == best("low")
     assert best("both").direction == "low"
+
+
+@pytest.mark.parametrize(("factor", "shift"), [(1e-200, 0), (1e200, 0), (1000, 273), (1, 1e9)])
+def test_the_normal_score_ignores_the_unit(factor, shift):
+    G, x = grid(6), np.random.default_rng(0).normal(size=36).round(2)
+    one, other = (
+        gs.scan(G, v, score=gs.Normal(), search=gs.Circles(), replicates=99, seed=0).best
+        for v in (x, factor * x + shift)
+    )
+    assert (one.nodes, one.p_value) == (other.nodes, other.p_value)
+    assert one.score == pytest.approx(other.score, rel=1e-5)
+
+
+def test_the_normal_score_on_one_value_and_on_two():
+    assert gs.scan(line(4), [0.1] * 4, score=gs.Normal()).best is None
+    best = gs.scan(line(6), [0, 0, 1, 1, 0, 0], score=gs.Normal()).best
+    assert best.nodes == {2, 3}
+    assert best.optimal
+    assert np.isfinite(best.score)

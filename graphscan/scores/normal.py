@@ -1,0 +1,68 @@
+"""SaTScan's normal model, for measurements whose mean and variance are unknown."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from graphscan.data.inputs import Inputs
+from graphscan.scores.base import DirectedScore
+from graphscan.scores.model import Model, shuffled
+from graphscan.solvers.arrays import Floats, Ints
+from graphscan.solvers.forms import NORMAL, Form
+
+
+class Normal(DirectedScore):
+    """Any measurement, given as `count`, whose mean differs in a cluster. No baseline is read.
+
+    The score of N values is ``(N / 2) log(σ₀² / σ²)``, where σ₀² is their variance about the
+    overall mean, and σ² that about the means inside and outside the set. It does not depend on the
+    unit. Replicates permute the values, so p-values hold even if these are not normal.
+
+    Parameters
+    ----------
+    direction : {"high", "low", "both"}
+
+    Notes
+    -----
+    Where σ² is under a millionth of σ₀², the score goes on along its tangent, and so stays finite.
+
+    Examples
+    --------
+    >>> import graphscan as gs, networkx as nx
+    >>> degrees = [-3.1, 0.2, 0.4, -2.9, -3.3]
+    >>> sorted(gs.scan(nx.path_graph(5), degrees, score=gs.Normal()).best.nodes)
+    [1, 2]
+
+    References
+    ----------
+    Kulldorff, Huang and Konty (2009). A scan statistic for continuous data based on the normal
+    probability model.
+    """
+
+    _reads_baseline = False
+
+    def _model(self, inputs: Inputs) -> Model:
+        everything = 1.0 + _standardized(inputs.count)  # so that the null's rate is 1
+        values, total = inputs.recent(everything), float(everything.size)
+        ones, mean = np.ones_like(values), np.full_like(values, inputs.count.mean())
+        form, draw = Form(NORMAL, 1.0, 1.0, total, total), partial(shuffled, everything, ones.shape)
+        count = inputs.recent(inputs.count)
+        return _Measurements(form, values, ones, draw, count, mean, ones[0], everything.size)
+
+
+def _standardized(values: Floats) -> Floats:
+    if values.min() == values.max():
+        return np.zeros_like(values)
+    centered = values - values.mean()
+    centered -= centered.mean()  # what rounding left of a mean that is far from 0
+    centered /= np.abs(centered).max()  # so that no square overflows
+    return centered / centered.std()
+
+
+class _Measurements(Model):
+    def report(self, form: Form, steps: slice, nodes: Ints) -> dict[str, Any]:
+        return super().report(form, steps, nodes) | {"relative_risk": None}
+
+    def shading(self, steps: slice) -> tuple[Floats, str]:
+        return self.values[steps].mean(0) - 1.0, "standard deviations from the mean"
