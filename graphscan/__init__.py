@@ -30,6 +30,7 @@ from graphscan.scores.nonparametric import BerkJones, HigherCriticism
 from graphscan.scores.normal import Normal
 from graphscan.scores.permutation import Permutation
 from graphscan.scores.poisson import Poisson
+from graphscan.scores.pvalues import PValues
 from graphscan.scores.sensor import Sensor
 from graphscan.searches.circles import Circles
 from graphscan.searches.connected import Connected
@@ -74,6 +75,7 @@ __all__ = [
     "Multiscan",
     "Nearest",
     "Normal",
+    "PValues",
     "Permutation",
     "Persistent",
     "Poisson",

@@ -23,9 +23,11 @@ SCORES = [
     ),
     gs.Sensor(0.9, 0.1),
     gs.Sensor(0.7, 0.2),
+    gs.PValues(),
     gs.BerkJones(0.3),
     gs.HigherCriticism(0.3),
 ]
+ONE_OF_EACH = list({type(score): score for score in SCORES}.values())
 
 
 def small_graph(rng, most=8):
@@ -49,7 +51,7 @@ def data_for(score, rng, shape):
         return rng.poisson(mean * risk), mean
     if name == "Sensor":
         return rng.choice([0, 0, 1, 1, np.nan], shape), mean
-    if name in ("BerkJones", "HigherCriticism"):
+    if name in ("BerkJones", "HigherCriticism", "PValues"):
         return (
             rng.choice([0.01, 0.1, 0.3, 0.5, 1], shape) if tied else rng.random(shape) ** 2
         ), mean

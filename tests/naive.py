@@ -3,6 +3,7 @@
 import cmath
 import math
 from itertools import combinations, combinations_with_replacement, pairwise, product
+from statistics import NormalDist
 
 import networkx as nx
 import numpy as np
@@ -47,6 +48,9 @@ class Case:
             return np.where(np.isnan(x), 0, weight), 1.0 * ~np.isnan(x)
         if self.name in ("Additive", "Normal"):
             return x, ones
+        if self.name == "PValues":
+            top = max([1 - 0.5 / x.size, *x[x < 1]])
+            return 1 - np.vectorize(NormalDist().inv_cdf)(np.minimum(x, top)), ones
         if self.name in ("BerkJones", "HigherCriticism"):
             return -x, ones
         return x, mu
@@ -82,7 +86,7 @@ class Case:
             return 0.0
         if self.name == "Poisson":
             return xlog(c, b) + b - c
-        if self.name == "Gaussian":
+        if self.name in ("Gaussian", "PValues"):
             return (c - b) ** 2 / (2 * b)
         if self.name == "Bernoulli":
             return binomial(c, b) + binomial(all_c - c, all_b - b) - binomial(all_c, all_b)

@@ -20,6 +20,7 @@ SCORES = {
     "exponential": gs.Exponential,
     "sensor": gs.Sensor,
     "additive": gs.Additive,
+    "p-values": gs.PValues,
     "berk-jones": gs.BerkJones,
     "higher-criticism": gs.HigherCriticism,
     "permutation": gs.Permutation,

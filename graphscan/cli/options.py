@@ -116,6 +116,7 @@ def _choices() -> list[click.Parameter]:
             ("--tpr", "COLUMN|NUMBER", "A sensor's true-positive rate."),
             ("--fpr", "COLUMN|NUMBER", "Its false-positive rate."),
             ("--alpha-max", float, "For berk-jones and higher-criticism."),
+            ("--null", ["uniform", "shuffle"], "How replicates of p-values are drawn."),
         )
         + group(
             "Search",

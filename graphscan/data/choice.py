@@ -54,10 +54,6 @@ class Choice:
         """What the other choices of a scan must offer."""
         return self._requires
 
-    def _arguments(self) -> dict[str, Any]:
-        fields = dataclasses.fields(self)  # type: ignore[arg-type]
-        return {field.name: getattr(self, field.name) for field in fields}
-
     def __repr__(self) -> str:
         shown = []
         for name, parameter in inspect.signature(type(self)).parameters.items():
@@ -80,10 +76,25 @@ class Choice:
         return hash(type(self))
 
 
+def added(default: Any) -> Any:
+    """A field that the first release lacks. At its default it is not saved, so that a file that
+    uses nothing new opens in any release."""
+    return dataclasses.field(default=default, metadata={"added": True})
+
+
+def saved_fields(instance: Any) -> dict[str, Any]:
+    values = ((field, getattr(instance, field.name)) for field in dataclasses.fields(instance))
+    return {
+        field.name: value
+        for field, value in values
+        if not (field.metadata.get("added") and value == field.default)
+    }
+
+
 def encode(value: Any) -> Any:
     """A choice, a label or a number in JSON's types. What has no form there becomes its text."""
     if isinstance(value, Choice):
-        arguments = {name: encode(item) for name, item in value._arguments().items()}
+        arguments = {name: encode(item) for name, item in saved_fields(value).items()}
         return {"name": value._saved_name(), **arguments}
     if isinstance(value, np.generic):
         value = value.item()

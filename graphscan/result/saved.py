@@ -1,13 +1,12 @@
 """The JSON form of results and monitors."""
 
-import dataclasses
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
 import networkx as nx
 
-from graphscan.data.choice import decode, encode
+from graphscan.data.choice import decode, encode, saved_fields
 from graphscan.data.space import Space
 from graphscan.data.wording import in_order
 from graphscan.errors import InputError
@@ -20,11 +19,10 @@ _SETS = ("nodes", "triggered", "bridged")
 def record(instance: Any) -> dict[str, Any]:
     """The public fields of a result or a cluster."""
     fields = {}
-    for name in (each.name for each in dataclasses.fields(instance) if each.name[0] != "_"):
-        value = getattr(instance, name)
+    for name, value in saved_fields(instance).items():
         if name in ("clusters", "pareto"):
             fields[name] = [record(cluster) for cluster in value]
-        else:
+        elif name[0] != "_":
             fields[name] = encode(in_order(value) if isinstance(value, frozenset) else value)
     return fields
 

@@ -1,45 +1,55 @@
 """Scores for a p-value on each node, which ask whether too many are small."""
 
 from collections.abc import Iterator
+from dataclasses import KW_ONLY
 from functools import partial
 from typing import Any, ClassVar
 
 import numpy as np
 
+from graphscan.data.choice import added
 from graphscan.data.inputs import Inputs
 from graphscan.errors import check_number
 from graphscan.scores.base import Score
-from graphscan.scores.model import Model, View
+from graphscan.scores.model import Model, View, shuffled
+from graphscan.scores.pvalues import Null, check_null, read_p_values
 from graphscan.solvers.arrays import Floats, Ints
 from graphscan.solvers.forms import BINOMIAL, CRITICISM, Form
 
 
 class _PValueScore(Score):
     alpha_max: float = 0.05
+    _: KW_ONLY
+    null: Null = added("uniform")
 
     _kind: ClassVar[int]
     _reads_baseline = False
 
     def __post_init__(self) -> None:
         check_number("alpha_max", self.alpha_max, 0, 1, ends="()")
+        check_null(self.null)
 
     def _model(self, inputs: Inputs) -> Model:
-        rule = "it must be a p-value above 0; write 0 as the least value that the test resolves"
-        inputs.require((inputs.count > 0) & (inputs.count <= 1), inputs.count, "count", rule)
-        p = inputs.recent(inputs.count)
+        everything = read_p_values(inputs, self.null)
+        p = inputs.recent(everything)
         ones, form = np.ones_like(p), Form(self._kind, rate=float(self.alpha_max))
+        if self.null == "shuffle":
+            draw = partial(shuffled, everything, p.shape)
+            return _Thresholds(form, p, ones, draw, p, ones, ones[0], everything.size)
         return _Thresholds(form, p, ones, partial(_draw, p.shape), p, ones, ones[0])
 
 
 class BerkJones(_PValueScore):
     """The Berk-Jones score of p-values, given as `count`: the most of ``B KL(C / B, α)``.
 
-    B counts the p-values and C those at or below α. Replicates draw uniform p-values.
+    B counts the p-values and C those at or below α.
 
     Parameters
     ----------
     alpha_max : float
         The largest α to try. Each distinct p-value up to it costs one search.
+    null : {"uniform", "shuffle"}
+        What replicates do, as in `PValues`.
     """
 
     _kind = BINOMIAL
@@ -48,12 +58,14 @@ class BerkJones(_PValueScore):
 class HigherCriticism(_PValueScore):
     """Higher criticism of p-values, given as `count`: the most of ``(C - αB) / √(B α (1 - α))``.
 
-    B counts the p-values and C those at or below α. Replicates draw uniform p-values.
+    B counts the p-values and C those at or below α.
 
     Parameters
     ----------
     alpha_max : float
         The largest α to try. Each distinct p-value up to it costs one search.
+    null : {"uniform", "shuffle"}
+        What replicates do, as in `PValues`.
     """
 
     _kind = CRITICISM

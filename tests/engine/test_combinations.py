@@ -21,6 +21,7 @@ SCORES = [
             gs.Bernoulli,
             gs.Exponential,
             gs.Additive,
+            gs.PValues,
             gs.Normal,
             gs.Permutation,
         )

@@ -5,7 +5,8 @@ import naive
 import networkx as nx
 import numpy as np
 import pytest
-from cases import SCORES, SEARCHES, data_for, grid, noise, refused, rng_for, small_graph
+from cases import ONE_OF_EACH, SEARCHES, data_for, grid, noise, refused, rng_for, small_graph
+from scipy.special import ndtr
 
 import graphscan as gs
 from graphscan.engine.inference import Replicates
@@ -19,13 +20,15 @@ def as_data(score, draws, baseline, model):
         return draws * score.std**2 / baseline
     if name == "GaussianVariance":
         return baseline + score.std * np.sqrt(2 * draws)
+    if name == "PValues":
+        return ndtr(1 - draws)
     if name == "Sensor":
         return np.where(model.weights[0] > 0, draws > 0, np.nan)
     return draws * baseline if name == "Exponential" else draws
 
 
 @pytest.mark.parametrize("search", SEARCHES, ids=repr)
-@pytest.mark.parametrize("score", [*SCORES[2::3], *SCORES[-3:]], ids=repr)
+@pytest.mark.parametrize("score", ONE_OF_EACH, ids=repr)
 def test_early_stopping_counts_as_brute_force_does(score, search):
     if refused(score, search):
         search = gs.Connected(search.within)
@@ -55,7 +58,9 @@ NULLS = {
     gs.Exponential(direction="low"): lambda rng, b: rng.exponential(b),
     gs.Sensor(0.8, 0.3): lambda rng, b: rng.random(len(b)) < 0.3,
     gs.Additive(): lambda rng, b: rng.normal(-0.5, 1, len(b)),
-    gs.Normal(): lambda rng, b: rng.exponential(3, len(b)),
+    gs.Normal(): lambda rng, b: rng.uniform(0, 3, len(b)),
+    gs.PValues(): lambda rng, b: rng.random(len(b)),
+    gs.PValues("shuffle"): lambda rng, b: rng.random(len(b)) ** 4,
     gs.BerkJones(0.2): lambda rng, b: rng.random(len(b)),
     gs.HigherCriticism(0.2): lambda rng, b: rng.random(len(b)),
 }
@@ -63,8 +68,11 @@ NULLS = {
 
 @pytest.mark.parametrize("score", NULLS, ids=repr)
 def test_null_p_values_are_uniform_or_conservative(score):
-    rng, scanner = rng_for(score), gs.Scanner(grid(4), score=score)
-    baseline = rng.integers(2, 9, 16).astype(float)
+    # On a small grid, permuted values often join up into the very same best set, and so tie.
+    permuted = isinstance(score, gs.Normal) or getattr(score, "null", "") == "shuffle"
+    G = nx.path_graph(40) if permuted else grid(4)
+    rng, scanner = rng_for(score), gs.Scanner(G, score=score)
+    baseline = rng.integers(2, 9, len(G)).astype(float)
     found = [
         scanner.scan(NULLS[score](rng, baseline), baseline, replicates=19, seed=i).best
         for i in range(300)

@@ -64,3 +64,18 @@ def test_the_normal_score_on_one_value_and_on_two():
     assert best.nodes == {2, 3}
     assert best.optimal
     assert np.isfinite(best.score)
+
+
+@pytest.mark.parametrize("kind", [gs.PValues, gs.BerkJones, gs.HigherCriticism])
+def test_shuffling_asks_whether_small_p_values_lie_together(kind):
+    def scanned(p, null):
+        search = gs.Circles(gs.Nearest(9))
+        return gs.scan(grid(20), p, score=kind(null=null), search=search, replicates=19, seed=0)
+
+    together = np.where(np.arange(400) < 100, 1e-4, 0.9)
+    apart = np.where(np.arange(400) % 5 == 2 * (np.arange(400) // 20) % 5, 1e-9, 0.9)
+    assert scanned(together, "shuffle").best.p_value == 0.05
+    assert scanned(apart, "shuffle").best.p_value > 0.5
+    assert scanned(apart, "uniform").best.p_value == 0.05
+    assert "shuffle" in str(scanned(apart, "uniform"))
+    assert not scanned(apart, "shuffle").notes

@@ -3,7 +3,17 @@
 import naive
 import numpy as np
 import pytest
-from cases import SCORES, SEARCHES, TRIALS, check_clusters, data_for, refused, rng_for, small_graph
+from cases import (
+    ONE_OF_EACH,
+    SCORES,
+    SEARCHES,
+    TRIALS,
+    check_clusters,
+    data_for,
+    refused,
+    rng_for,
+    small_graph,
+)
 
 import graphscan as gs
 
@@ -25,9 +35,7 @@ def test_search_equals_brute_force(score, search):
 
 @pytest.mark.parametrize("time", [gs.Persistent(2), gs.Persistent(2, prospective=False)], ids=repr)
 @pytest.mark.parametrize("search", SEARCHES, ids=repr)
-@pytest.mark.parametrize(
-    "score", [*SCORES[2::3], *SCORES[-3:], gs.Permutation(direction="both")], ids=repr
-)
+@pytest.mark.parametrize("score", [*ONE_OF_EACH, gs.Permutation(direction="both")], ids=repr)
 def test_persistent_scan_equals_brute_force(score, search, time):
     rng = rng_for(score, search, time)
     for _ in range(0 if refused(score, search) else -(-TRIALS // 6)):
