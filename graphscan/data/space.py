@@ -10,7 +10,7 @@ import numpy as np
 
 from graphscan.errors import InputError, check_choice
 from graphscan.solvers.arrays import Floats, Ints
-from graphscan.solvers.graph import Graph
+from graphscan.solvers.graph import simple
 
 EARTH_RADIUS = 6371.0088  # km, the mean radius
 
@@ -32,7 +32,7 @@ class Space:
         coordinates = self.properties.get("coordinates")
         check_choice('G.graph["coordinates"]', coordinates, ("lonlat", "planar", None))
         self.lonlat = coordinates == "lonlat"
-        self.graph = _simple(len(self.nodes), *self._arcs())
+        self.graph = simple(len(self.nodes), *self._arcs())
 
     def __len__(self) -> int:
         return len(self.nodes)
@@ -126,15 +126,6 @@ def as_networkx(graph: Any) -> nx.Graph:
         f"expected a NetworkX graph or a SciPy sparse matrix, not {type(graph).__name__}; "
         "convert a dense matrix with scipy.sparse.csr_array"
     )
-
-
-def _simple(size: int, tails: Ints, heads: Ints) -> Graph:
-    proper = tails != heads
-    tails, heads = tails[proper].astype(np.int64), heads[proper].astype(np.int64)
-    arcs = np.concatenate([tails * size + heads, heads * size + tails])
-    arcs.sort()
-    arcs = arcs[np.diff(arcs, prepend=-1) > 0]
-    return Graph(np.searchsorted(arcs, size * np.arange(size + 1)), arcs % size)
 
 
 def as_positions(values: Any, nodes: Sequence[Hashable], lonlat: bool) -> Floats:

@@ -16,6 +16,16 @@ class Graph(NamedTuple):
     heads: Ints
 
 
+def simple(size: int, tails: Ints, heads: Ints) -> Graph:
+    """The graph of some edges, without loops or repeats, and with sorted neighbors."""
+    proper = tails != heads
+    tails, heads = tails[proper].astype(np.int64), heads[proper].astype(np.int64)
+    arcs = np.concatenate([tails * size + heads, heads * size + tails])
+    arcs.sort()
+    arcs = arcs[np.diff(arcs, prepend=-1) > 0]
+    return Graph(np.searchsorted(arcs, size * np.arange(size + 1)), arcs % size)
+
+
 @leaf
 def degree(graph: Graph, node: int) -> int:
     return graph.start[node + 1] - graph.start[node]

@@ -83,6 +83,11 @@ def leaf(function: Function) -> Function:
     return _compile(function, _nrt=False, no_cpython_wrapper=True)
 
 
+def inline(function: Function) -> Function:
+    """A `leaf` for inner loops, where a call would copy the named tuples that it takes."""
+    return _compile(function, _nrt=False, no_cpython_wrapper=True, forceinline=True)
+
+
 def leaf_kernel(function: Function) -> Function:
     """A `leaf` that Python may call too."""
     return _compile(function, _nrt=False)
