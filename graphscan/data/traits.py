@@ -14,6 +14,7 @@ class Trait(Enum):
     SUMMABLE = "score", "a score that can sum streams"
     POINT_COUNTS = "score", "a score of counts against a total"
     CASE_LISTS = "score", "a score under which an absent step has no cases"
+    LIKELIHOOD = "score", "a score that is a likelihood ratio"
 
     EDGES = "search", "a search that follows the edges"
     RISING_RISK = "search", "a search that can fit a risk at each step"
@@ -21,6 +22,7 @@ class Trait(Enum):
     SHAPES = "search", "a search whose shapes can be recounted"
 
     WINDOWS = "time", "windows of steps"
+    ONE_RISK = "time", "one risk over a window of the data's own steps"  # as without time
 
     def __init__(self, role: str, words: str) -> None:
         self.role, self.words = role, words

@@ -30,7 +30,7 @@ def check_need(who: str, need: Need, roles: Roles) -> None:
 
 def _is_met(need: Need, roles: Roles) -> bool:
     other = roles[need.trait.role]
-    return other is not None and other._has(need.trait)
+    return other._has(need.trait) if other else need.trait is Trait.ONE_RISK
 
 
 def offering(trait: Trait, roles: Roles) -> list[str]:

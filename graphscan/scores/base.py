@@ -19,8 +19,9 @@ Direction = Literal["high", "low", "both"]
 
 _SIGNS = {"high": (1.0,), "low": (-1.0,), "both": (1.0, -1.0)}
 
+LIKELIHOOD = frozenset({Trait.CONVEX, Trait.LIKELIHOOD})
 # Of the scores that compare each value with its own expectation
-EXPECTATION_BASED = frozenset({Trait.CONVEX, Trait.RISK_BY_STEP, Trait.SUMMABLE})
+EXPECTATION_BASED = LIKELIHOOD | {Trait.RISK_BY_STEP, Trait.SUMMABLE}
 
 
 class Score(Choice):
@@ -32,8 +33,9 @@ class Score(Choice):
 
     Attributes
     ----------
-    formula : {"sum", "poisson", "gaussian", "exponential", "kulldorff", "bernoulli"}
-        Set it on your class. By default a set scores the sum of its nodes' terms. The others are
+    formula : {"sum", "likelihood", "poisson", "gaussian", "exponential", "kulldorff", "bernoulli"}
+        Set it on your class. By default a set scores the sum of its nodes' terms; "likelihood"
+        says that they are log-likelihood ratios, which `Bayesian` needs. The others are
         the formulas of the scores of those names, in two sums C and B.
     uses_baseline : bool
         Set it to False if there is no baseline to read. The hooks then get ones.

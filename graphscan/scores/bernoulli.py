@@ -6,7 +6,7 @@ import numpy as np
 
 from graphscan.data.inputs import Inputs
 from graphscan.errors import InputError
-from graphscan.scores.base import DirectedScore, require_whole
+from graphscan.scores.base import LIKELIHOOD, DirectedScore, require_whole
 from graphscan.scores.model import Model, conditional_form
 from graphscan.solvers.arrays import Floats
 from graphscan.solvers.forms import BERNOULLI, Form
@@ -26,6 +26,8 @@ class Bernoulli(DirectedScore):
     ----------
     Kulldorff (1997). A spatial scan statistic.
     """
+
+    _offers = LIKELIHOOD
 
     def _model(self, inputs: Inputs) -> Model:
         count, population = inputs.cases()

@@ -13,14 +13,16 @@ from graphscan.solvers import forms
 from graphscan.solvers.arrays import Floats
 from graphscan.solvers.forms import Form
 
-_PLAIN = {Trait.CONVEX, Trait.SUMMABLE}
+_LIKELY = {Trait.CONVEX, Trait.LIKELIHOOD}
+_PLAIN = _LIKELY | {Trait.SUMMABLE}
 FORMULAS = {
     "sum": (forms.LINEAR, {Trait.CONVEX}),
+    "likelihood": (forms.LINEAR, _LIKELY),
     "poisson": (forms.POISSON, _PLAIN | {Trait.RISK_BY_STEP}),
     "gaussian": (forms.GAUSSIAN, _PLAIN | {Trait.RISK_BY_STEP}),
     "exponential": (forms.EXPONENTIAL, _PLAIN | {Trait.RISK_BY_STEP}),
     "kulldorff": (forms.KULLDORFF, _PLAIN),
-    "bernoulli": (forms.BERNOULLI, {Trait.CONVEX}),
+    "bernoulli": (forms.BERNOULLI, _LIKELY),
 }
 _CONDITIONAL = (forms.KULLDORFF, forms.BERNOULLI)
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from graphscan.data.inputs import Inputs
 from graphscan.data.traits import Trait
-from graphscan.scores.base import DirectedScore
+from graphscan.scores.base import LIKELIHOOD, DirectedScore
 from graphscan.scores.model import Model, conditional_form
 from graphscan.solvers.arrays import Floats
 from graphscan.solvers.forms import KULLDORFF
@@ -30,7 +30,7 @@ class Kulldorff(DirectedScore):
     Kulldorff (1997). A spatial scan statistic.
     """
 
-    _offers = frozenset({Trait.CONVEX, Trait.SUMMABLE, Trait.POINT_COUNTS})
+    _offers = LIKELIHOOD | {Trait.SUMMABLE, Trait.POINT_COUNTS}
 
     def _model(self, inputs: Inputs) -> Model:
         count, population = inputs.cases()

@@ -44,11 +44,14 @@ class Model:
 
     def report(self, form: Form, steps: slice, nodes: Ints) -> dict[str, Any]:
         """The fields of a cluster that depend on the score."""
-        values, weights = self.values[steps, nodes].sum(), self.weights[steps, nodes].sum()
+        values, expected = (
+            self.values[steps, nodes].sum(),
+            form.rate * self.weights[steps, nodes].sum(),
+        )
         return {
             "count": float(self.count[steps, nodes].sum()),
             "expected": float(self.expected[steps, nodes].sum()),
-            "relative_risk": float(values / (form.rate * weights)),
+            "relative_risk": float(values / expected) if expected else None,
         }
 
     def shading(self, steps: slice) -> tuple[Floats, str]:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from graphscan.data.inputs import Inputs
-from graphscan.scores.base import DirectedScore
+from graphscan.scores.base import LIKELIHOOD, DirectedScore
 from graphscan.scores.model import Model, shuffled
 from graphscan.solvers.arrays import Floats, Ints
 from graphscan.solvers.forms import NORMAL, Form
@@ -40,6 +40,7 @@ class Normal(DirectedScore):
     probability model.
     """
 
+    _offers = LIKELIHOOD
     _reads_baseline = False
 
     def _model(self, inputs: Inputs) -> Model:

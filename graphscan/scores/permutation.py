@@ -7,7 +7,7 @@ import numpy as np
 from graphscan.data.inputs import Inputs
 from graphscan.data.traits import Need, Trait
 from graphscan.errors import InputError
-from graphscan.scores.base import DirectedScore, require_whole
+from graphscan.scores.base import LIKELIHOOD, DirectedScore, require_whole
 from graphscan.scores.model import Model
 from graphscan.solvers.arrays import Floats, Ints
 from graphscan.solvers.forms import KULLDORFF, Form
@@ -30,7 +30,7 @@ class Permutation(DirectedScore):
     statistic for disease outbreak detection.
     """
 
-    _offers = frozenset({Trait.CONVEX, Trait.SUMMABLE, Trait.CASE_LISTS})
+    _offers = LIKELIHOOD | {Trait.SUMMABLE, Trait.CASE_LISTS}
     _requires = (Need(Trait.WINDOWS),)
     _reads_baseline = False
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from graphscan.data.inputs import Inputs
 from graphscan.errors import check_choice
-from graphscan.scores.base import Score
+from graphscan.scores.base import LIKELIHOOD, Score
 from graphscan.scores.model import Draw, Model, shuffled
 from graphscan.solvers.arrays import Floats, Ints
 from graphscan.solvers.forms import GAUSSIAN, Form
@@ -43,6 +43,7 @@ class PValues(Score):
 
     null: Null = "uniform"
 
+    _offers = LIKELIHOOD
     _reads_baseline = False
 
     def __post_init__(self) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from graphscan.data.inputs import Inputs, NodeData
 from graphscan.errors import check_number
-from graphscan.scores.base import Score
+from graphscan.scores.base import LIKELIHOOD, Score
 from graphscan.scores.model import Model
 from graphscan.solvers.arrays import Floats, Ints
 from graphscan.solvers.forms import LINEAR, Form
@@ -36,6 +36,7 @@ class Sensor(Score):
     fpr: NodeData
 
     _partial = True
+    _offers = LIKELIHOOD
     _reads_baseline = False
 
     def __post_init__(self) -> None:
@@ -68,7 +69,7 @@ class _Readings(Model):
         fields = super().report(form, steps, nodes)
         triggered = self.count[steps, nodes].any(axis=0)
         return fields | {
-            "relative_risk": fields["count"] / fields["expected"],
+            "relative_risk": fields["count"] / fields["expected"] if fields["expected"] else None,
             "triggered": nodes[triggered],
             "bridged": nodes[~triggered],
         }

@@ -47,7 +47,7 @@ class Persistent(Time):
     _: KW_ONLY
     min_duration: int = 1
 
-    _offers = frozenset({Trait.WINDOWS})
+    _offers = frozenset({Trait.WINDOWS, Trait.ONE_RISK})
 
     def __post_init__(self) -> None:
         check_whole("min_duration", self.min_duration, 1)
