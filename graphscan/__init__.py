@@ -32,6 +32,7 @@ from graphscan.scores.permutation import Permutation
 from graphscan.scores.poisson import Poisson
 from graphscan.scores.pvalues import PValues
 from graphscan.scores.sensor import Sensor
+from graphscan.searches.bayesian import Bayesian
 from graphscan.searches.circles import Circles
 from graphscan.searches.connected import Connected
 from graphscan.searches.disks import Disks
@@ -54,6 +55,7 @@ __all__ = [
     "Additive",
     "Alert",
     "Baseline",
+    "Bayesian",
     "BerkJones",
     "Bernoulli",
     "Circles",

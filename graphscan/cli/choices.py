@@ -27,6 +27,7 @@ SCORES = {
 }
 SEARCHES = {
     "connected": gs.Connected,
+    "bayesian": gs.Bayesian,
     "uls": gs.UpperLevelSet,
     "subsets": gs.Subsets,
     "multiscan": gs.Multiscan,

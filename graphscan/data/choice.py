@@ -79,7 +79,7 @@ class Choice:
 def added(default: Any) -> Any:
     """A field that the first release lacks. At its default it is not saved, so that a file that
     uses nothing new opens in any release."""
-    return dataclasses.field(default=default, metadata={"added": True})
+    return dataclasses.field(default=default, hash=False, metadata={"added": True})
 
 
 def saved_fields(instance: Any) -> dict[str, Any]:

@@ -126,7 +126,8 @@ class Points:
         distance = great_circle(distance) if self.lonlat else distance
         return Neighborhoods(np.r_[0, np.cumsum(sizes)], members.astype(np.int64), distance)
 
-    def _query(self, centers: Ints, k: int) -> tuple[Floats, Ints]:
+    def query(self, centers: Ints, k: int) -> tuple[Floats, Ints]:
+        """Rows of the k least distances and their points, with ties in any order."""
         if k < len(self.points):
             distance, members = self.tree.query(self.points[centers], k)
         else:
@@ -142,7 +143,7 @@ class Points:
         members, distance = np.empty((len(centers), k), np.int64), np.empty((len(centers), k))
         rows, reach = np.argsort(self.place[centers]), k + 1
         while len(rows):
-            far, near = self._query(centers[rows], reach)
+            far, near = self.query(centers[rows], reach)
             tied = np.flatnonzero((far[:, 1:] == far[:, :-1]).any(axis=1))
             rank, unordered = np.cumsum(np.diff(far[tied], prepend=0.0) > 0, axis=1), near[tied]
             key = np.where(unordered == centers[rows[tied], None], -1, rank) * size + unordered

@@ -10,11 +10,10 @@ from graphscan.engine import parallel
 from graphscan.engine.progress import showing
 from graphscan.engine.sweep import Sweep
 from graphscan.errors import check_whole
-from graphscan.plans.base import Plan, Task
+from graphscan.plans.base import Plan
 from graphscan.plans.layers import Problem
 from graphscan.plans.sites import ShapePlan, Sites
 from graphscan.solvers.arrays import Floats
-from graphscan.solvers.tally import Tally
 from graphscan.solvers.watch import Watch
 
 _ROUNDING = 1e-9  # a replicate this close to a score, relatively, has reached it
@@ -52,7 +51,7 @@ class Replicates:
 
     @property
     def levels(self) -> Floats:
-        return np.array(self.scores) * (1 - _ROUNDING)
+        return np.array(self.scores) - _ROUNDING * np.abs(self.scores)
 
     @property
     def block(self) -> int:
@@ -66,17 +65,10 @@ class Replicates:
 
     def __call__(self, numbers: range, watch: Watch) -> Floats:
         """For each replicate, its score so far and a bound on what was left undecided."""
-        unknown = np.array([np.zeros(len(numbers)), np.full(len(numbers), np.inf)])
         if watch.overdue():
-            return unknown
-        values, tally = self.draw(numbers), Tally.blank(len(numbers), levels=np.sort(self.levels))
-        taken = np.zeros(len(self.problem.model.mass), bool)
-        for part in range(self.plan.parts):
-            for layer in self.problem.layers(values):
-                if watch.overdue():
-                    return unknown
-                self.plan.scan(Task(part, layer, taken, tally.rows(layer.view.rows), watch, []))
-        return np.array([tally.score, tally.bound])
+            return np.tile([[-np.inf], [np.inf]], len(numbers))
+        values, levels = self.draw(numbers), np.sort(self.levels)
+        return self.plan.statistics(self.problem, values, levels, self.seed, watch)
 
     def batches(self, replicates: int, workers: int) -> list[range]:
         rows = min(self.plan.rows, _CELLS // self.problem.cells)

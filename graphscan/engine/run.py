@@ -1,7 +1,7 @@
 """The course of one scan: search, test, and build the result."""
 
 import warnings
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -14,10 +14,12 @@ from graphscan.engine.progress import showing
 from graphscan.engine.setup import Analysis, Setup
 from graphscan.engine.sweep import Outcome, Sweep, merge
 from graphscan.errors import Interrupted, check_choice, check_number, check_whole
+from graphscan.plans.averaging import AveragingPlan
 from graphscan.plans.base import Finding, Plan
 from graphscan.plans.layers import Problem
 from graphscan.result import Cluster, ScanResult
 from graphscan.result.records import Backdrop, Course
+from graphscan.solvers.arrays import Flags
 from graphscan.solvers.watch import Watch
 
 
@@ -43,13 +45,16 @@ class Run:
         self.seed = None if seed is None and not replicates else inference.as_seed(seed)
         self.n_jobs, self.time_limit, self.progress = n_jobs, time_limit, progress
         self.watch = Watch(time_limit)
+        self.cut_short = False  # whether time ran out before the clusters were found
 
     def scan(self, setup: Setup, count: NodeData, baseline: NodeData) -> ScanResult:
         """The result, with a warning if time ran out."""
         result = self.result(setup, count, baseline)
-        if self.watch.overdue() and (not result.optimal or result.undecided):
-            lacks = [] if result.optimal else ["the clusters are the best so far, not proved"]
-            lacks += [f"{result.undecided} replicates are undecided"] if result.undecided else []
+        lacks = [f"{result.undecided} replicates are undecided"] if result.undecided else []
+        if self.cut_short and not result.optimal:
+            unproved = "the clusters are the best so far, not proved"
+            lacks.insert(0, "the estimates are rough" if setup.plan.random else unproved)
+        if self.watch.overdue() and lacks:
             message = f"the time limit of {self.time_limit:g} s ran out: {'; '.join(lacks)}"
             warnings.warn(message, RuntimeWarning, stacklevel=3)
         return result
@@ -57,9 +62,12 @@ class Run:
     def result(self, setup: Setup, count: NodeData, baseline: NodeData) -> ScanResult:
         analysis = setup.analysis(count, baseline, self.replicates > 0)
         plan, problem = analysis.plan, analysis.problem
+        if plan.random and self.seed is None:
+            self.seed = inference.as_seed(None)
         with showing(self.watch, self.progress, "searching", None):
             outcomes = self._search(plan, problem)
             front = self._pareto(plan, problem)
+        self.cut_short = self.watch.overdue()
         found = [(outcome, outcome.finding) for outcome in outcomes if outcome.finding]
         if any(finding.estimated for _, finding in found):
             found.sort(key=lambda pair: -pair[1].score)
@@ -88,7 +96,7 @@ class Run:
             partition=plan.partition(problem, layer),
             graph_size=len(setup.space),
             distance=setup.plan.distance,
-            notes=analysis.notes,
+            notes=analysis.notes + self._notes(plan, [finding for _, finding in found]),
             _backdrop=Backdrop.of(setup.space, *shading),
             _courses=tuple(_course(finding, analysis) for _, finding in found if setup.time),
             _names=_names(setup.space, clusters),
@@ -103,7 +111,10 @@ class Run:
         while len(outcomes) < self.max_clusters:
             if outcomes and self.watch.overdue():
                 return [*outcomes, Outcome(None, outcomes[0].upper_bound)]
-            outcomes.append(self._best(Sweep(plan, problem, taken.copy())))
+            if isinstance(plan, AveragingPlan):
+                outcomes.append(self._estimate(plan, problem, taken.copy(), outcomes))
+            else:
+                outcomes.append(self._best(Sweep(plan, problem, taken.copy())))
             if outcomes[-1].finding is None:
                 break
             taken[outcomes[-1].finding.nodes] = True
@@ -123,6 +134,33 @@ class Run:
         if not outcomes:
             return best  # Ctrl-C came before anything was compiled
         return (parallel.run(sweep.conclude, [best], watch, 1) or [best])[0]
+
+    def _estimate(
+        self, plan: AveragingPlan, problem: Problem, taken: Flags, earlier: list[Outcome]
+    ) -> Outcome:
+        """A first cluster is reported whatever its evidence, and a further one if it has some."""
+        assert self.seed is not None
+        try:
+            finding = plan.estimate(problem, taken, self.seed, self._spread)
+        except KeyboardInterrupt:
+            self.watch.interrupt()
+            finding = None
+        if finding and earlier:  # its sum has fewer terms than the last one, sampling error aside
+            excess = max(finding.score - earlier[-1].score, 0.0)
+            finding = replace(finding, score=finding.score - excess, price=finding.price + excess)
+        return Outcome(finding if finding and (finding.score > 0 or not earlier) else None, np.inf)
+
+    def _spread(self, job: Callable[[Any, Watch], Any], items: Sequence[Any]) -> list[Any]:
+        results = parallel.run(job, items, self.watch, self.n_jobs)
+        if items and not results:  # Ctrl-C came while a kernel was being compiled
+            raise KeyboardInterrupt
+        return results
+
+    def _notes(self, plan: Plan, findings: list[Finding]) -> tuple[str, ...]:
+        notes = [note for finding in findings for note in finding.notes]
+        if plan.random and self.cut_short:
+            notes.append("The search was cut short, so the score and probabilities are rough.")
+        return tuple(dict.fromkeys(notes))
 
     def _pareto(self, plan: Plan, problem: Problem) -> list[Outcome]:
         if plan.pareto is None or self.watch.overdue():
@@ -151,6 +189,8 @@ def _cluster(outcome: Outcome, analysis: Analysis) -> Cluster:
     fields |= {"nodes": finding.nodes, **finding.details}
     for name in {"nodes", "triggered", "bridged"} & fields.keys():
         fields[name] = frozenset(map(labels.__getitem__, fields[name].tolist()))
+    if "probability" in fields:
+        fields["probability"] = {labels[at]: p for at, p in fields["probability"].items()}
     if fields.get("center") is not None:
         fields["center"] = labels[fields["center"]]
     if inputs.timed:
@@ -182,5 +222,10 @@ def _names(space: Space, clusters: list[Cluster]) -> dict[Hashable, str]:
     if not space.labelled:
         return {}
     attributes = space.source.nodes
-    nodes = (node for cluster in clusters for node in cluster.nodes if node in attributes)
+    nodes = (
+        node
+        for cluster in clusters
+        for node in cluster.probability or cluster.nodes
+        if node in attributes
+    )
     return {node: str(attributes[node]["name"]) for node in nodes if "name" in attributes[node]}

@@ -69,10 +69,9 @@ class Setup:
             else self.plan
         )
         sampled = self._check_sample(inputs, tested)
-        notes = (note for each in streams.values() for note in each.notes)
-        return Analysis(
-            plan, problem, streams, sampled, tuple(dict.fromkeys([*self._notes(), *notes]))
-        )
+        read = (note for each in streams.values() for note in each.notes)
+        notes = dict.fromkeys([*self._notes(), *read, *self._sparse(problem.model)])
+        return Analysis(plan, problem, streams, sampled, tuple(notes))
 
     def split(
         self, count: NodeData, baseline: NodeData
@@ -143,6 +142,17 @@ class Setup:
                 "a sample's count and baseline come from sample_points; sample again to change them"
             )
         return True
+
+    def _sparse(self, model: Model) -> list[str]:
+        """Nodes without data cost a connected set nothing, so it sprawls through them."""
+        share = float(model.weights.any(axis=0).mean())
+        if share >= 0.5 or self.plan.random or not self.search._has(Trait.EDGES):
+            return []
+        return [
+            f"Only {share:.0%} of the nodes have data. The best connected set then sprawls through "
+            "the others to reach far-off ones, and a penalty leaves little of it. To find out "
+            "where a cluster is, use the Bayesian search."
+        ]
 
     def _notes(self) -> list[str]:
         notes = self.space.properties.get("notes", ())

@@ -73,7 +73,7 @@ class _Trial:
 
     def row(self, number: int, name: str) -> dict[str, Any]:
         case, start = self.cases[number], clock.perf_counter()
-        run = Run(time_limit=self.time_limit)
+        run = Run(seed=number, time_limit=self.time_limit)
         setup = prepare(case.graph, self.score, self.searches[name], self.time)
         result = run.result(setup, case.count, case.baseline)
         seconds, best = clock.perf_counter() - start, result.best

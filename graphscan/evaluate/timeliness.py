@@ -18,6 +18,7 @@ from graphscan.engine.setup import Setup, prepare
 from graphscan.errors import InputError
 from graphscan.evaluate.accuracy import finite_threshold, overlap
 from graphscan.evaluate.comparison import named
+from graphscan.monitor.alarms import SEED
 from graphscan.plans.search import Search
 from graphscan.result import plot
 from graphscan.scores.base import Score
@@ -99,7 +100,7 @@ def _scan_days(
 ) -> tuple[list[float], Any]:
     """The score on each day, from the counts up to it, and the last day's cluster."""
     found = [
-        Run().result(setup, counts[:, : day + 1], baseline).best
+        Run(seed=SEED).result(setup, counts[:, : day + 1], baseline).best
         for day in days
         if not watch.interrupted
     ]

@@ -47,19 +47,26 @@ def write_rows(rows: Iterable[Sequence[Any]], path: Path) -> None:
 def write_csv(result: ScanResult, graph: nx.Graph, path: Path) -> None:
     """One row for each node of a cluster."""
     window = ("start", "end") if result.time else ()
+    chances = result._probability
     rows: list[Sequence[Any]] = [
-        ("id", "cluster", *(f"cluster_{name}" for name in _FIELDS + window))
+        (
+            "id",
+            "cluster",
+            *(f"cluster_{name}" for name in _FIELDS + window),
+            *["probability"] * bool(chances),
+        )
     ]
     for rank, cluster in enumerate(result.clusters, 1):
         values = [getattr(cluster, name) for name in _FIELDS] + [
             when(getattr(cluster, name)) for name in window
         ]
-        rows += [(str(node), rank, *values) for node in in_order(cluster.nodes)]
+        for node in in_order(cluster.nodes):
+            rows.append((str(node), rank, *values, *([chances[node]] if chances else [])))
     write_rows(rows, path)
 
 
 def _properties(result: ScanResult, graph: nx.Graph) -> dict[Hashable, dict[str, Any]]:
-    """Each node's plain attributes, and its cluster's rank: 0 outside all."""
+    """Each node's plain attributes, its cluster's rank (0 outside all), and any probability."""
     properties = {node: _plain(data) | {"cluster": 0} for node, data in graph.nodes(data=True)}
     for rank, cluster in enumerate(result.clusters, 1):
         marks = _plain(
@@ -67,6 +74,9 @@ def _properties(result: ScanResult, graph: nx.Graph) -> dict[Hashable, dict[str,
         )
         for node in cluster.nodes:
             properties[node] |= marks
+    chances = result._probability
+    for node, values in properties.items() if chances else ():
+        values["probability"] = chances.get(node, 0.0)
     return properties
 
 

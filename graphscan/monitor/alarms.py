@@ -12,13 +12,12 @@ from graphscan.data.traits import Trait
 from graphscan.engine import parallel
 from graphscan.engine.setup import Analysis, Setup
 from graphscan.errors import InputError
-from graphscan.plans.base import Task
 from graphscan.solvers.arrays import Floats
-from graphscan.solvers.tally import Tally
 from graphscan.solvers.watch import Watch
 from graphscan.temporal.baselines import Baseline
 from graphscan.temporal.windows import Smoothed
 
+SEED = 0  # of a search that is random, so that a monitor repeats itself
 _CHUNK = 12  # steps simulated at once
 _LONGEST = 10**6  # steps in a run
 
@@ -72,12 +71,8 @@ class Simulation:
                 sliding_window_view(series, len(memory) + 1, 0).swapaxes(1, 2),
                 series[len(counts) :],
             )
-        plan, tally = self.analysis.plan, Tally.blank(len(values))
-        taken = np.zeros(len(self.means), bool)
-        for part in range(plan.parts):
-            for layer in self.analysis.problem.layers(values):
-                plan.scan(Task(part, layer, taken, tally, watch, []))
-        return tally.score, memory
+        plan, problem = self.analysis.plan, self.analysis.problem
+        return plan.statistics(problem, values, np.empty(0), SEED, watch)[0], memory
 
 
 @dataclass(frozen=True)

@@ -116,13 +116,14 @@ class Monitor:
     ) -> None:
         check_kind("time", time, Time, "Persistent(3) or Emerging(3)")
         check_number("false_alarm_rate", false_alarm_rate, 0, 1, ends="()")
-        if threshold is not None:
-            check_number("threshold", threshold)
         if memory is not None:
             check_whole("memory", memory, int(np.ceil(1 / false_alarm_rate - 1)))
         if not time._span:
             raise InputError("a monitor looks at the latest steps; use prospective windows")
         self._setup, self._time, self._history = prepare(G, score, search, time), time, History()
+        if threshold is not None:  # a log Bayes factor may be negative
+            least, ends = (-np.inf, "()") if self._setup.plan.random else (0.0, "[)")
+            check_number("threshold", threshold, least, ends=ends)
         self._baseline, self._false_alarm_rate = baseline, false_alarm_rate
         self._threshold, self._memory = threshold, memory
         self._feed = Feed(self._setup, time, baseline)
@@ -184,7 +185,8 @@ class Monitor:
         history, alert = self._history, None
         history.check_order(date)
         if len(history.dates) + 1 >= self._feed.least_steps:
-            result = Run().result(self._setup, *self._feed.data(history, date, count, baseline))
+            run = Run(seed=alarms.SEED if self._setup.plan.random else None)
+            result = run.result(self._setup, *self._feed.data(history, date, count, baseline))
             alert = _judge(date, result, self.threshold)
         # Only now is anything kept, so that a bad step leaves the monitor as it was.
         history.dates.append(date)

@@ -30,6 +30,7 @@ class Finding:
     layer: Layer
     details: dict[str, Any] = field(default_factory=dict)  # further fields of the cluster
     estimated: bool = False  # chosen on a sample, and scored on all the data
+    notes: tuple[str, ...] = ()
 
 
 class Task(NamedTuple):
@@ -54,11 +55,30 @@ class Plan(ABC):
     rows = 64  # replicates to search at once
     penalty = 0.0  # per node
     distance: str | None = None  # how nearness is measured, for the summary
+    random = False  # whether the search itself needs a seed
     pareto: Callable[[Problem, Watch], list[Finding]] | None = None
 
     @abstractmethod
     def scan(self, task: Task) -> None:
         """Enter the best sets in the tally, and a bound on whatever is left undecided."""
+
+    def statistics(
+        self, problem: Problem, values: Floats, levels: Floats, seed: int, watch: Watch
+    ) -> Floats:
+        """For each row of data, its score so far and a bound on what was left undecided.
+
+        With `levels`, ascending, a score need only tell which of them it reaches.
+        """
+        tally, taken = (
+            Tally.blank(len(values), levels=levels),
+            np.zeros(len(problem.model.mass), bool),
+        )
+        for part in range(self.parts):
+            for layer in problem.layers(values):
+                if watch.overdue():
+                    return np.array([np.zeros(len(values)), np.full(len(values), np.inf)])
+                self.scan(Task(part, layer, taken, tally.rows(layer.view.rows), watch, []))
+        return np.array([tally.score, tally.bound])
 
     def form(self, layer: Layer) -> Form:
         return layer.form._replace(penalty=self.penalty)

@@ -1,6 +1,7 @@
 """Pictures of results. Matplotlib is imported when one is drawn."""
 
 from collections.abc import Hashable, Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import networkx as nx
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 OUTLINES = ("#1b7837", "#762a83", "#e08214", "#111111", "#00a0a0", "#c51b7d", "#8c510a")
+_PROBABILITY = "probability of belonging to the cluster"
 _LABELLED = 40  # nodes, up to which each is named
 
 
@@ -55,6 +57,9 @@ def clusters(result: ScanRecord, graph: Any, ax: "Axes | None", pos: Any) -> "Ax
             raise InputError("a loaded result has no graph; pass it: result.plot(G)")
         space = Space(graph)
         backdrop = Backdrop.of(space, np.full(len(space), np.nan), "")
+    if chances := result._probability:
+        shading = np.array([chances.get(node, 0.0) for node in backdrop.nodes])
+        backdrop = replace(backdrop, shading=shading, label=_PROBABILITY)
     tails = np.repeat(np.arange(len(backdrop.nodes)), np.diff(backdrop.graph.start))
     edges = np.c_[tails, backdrop.graph.heads][tails < backdrop.graph.heads]
     xy = _positions(backdrop, edges, pos)
@@ -114,15 +119,17 @@ def _positions(backdrop: Backdrop, edges: Ints, pos: Mapping[Hashable, Any] | No
     return np.array([layout[node] for node in range(size)])
 
 
-def _color_scale(shading: Floats, label: str) -> Any:
+def _colors(shading: Floats, label: str) -> dict[str, Any]:
     """Neutral where the data is as expected, and not stretched by a few extreme nodes."""
-    from matplotlib.colors import TwoSlopeNorm
+    from matplotlib.colors import Normalize, TwoSlopeNorm
 
+    if label == _PROBABILITY:
+        return {"cmap": "Reds", "norm": Normalize(0.0, 1.0)}
     known = shading[np.isfinite(shading)]
+    reach = float(np.quantile(np.abs(known), 0.98))
     if label == "relative risk":
-        return TwoSlopeNorm(1.0, 0.0, max(float(np.quantile(known, 0.98)), 2.0))
-    reach = float(np.quantile(np.abs(known), 0.98)) or 1.0
-    return TwoSlopeNorm(0.0, -reach, reach)
+        return {"cmap": "RdBu_r", "norm": TwoSlopeNorm(1.0, 0.0, max(reach, 2.0))}
+    return {"cmap": "RdBu_r", "norm": TwoSlopeNorm(0.0, -(reach or 1.0), reach or 1.0)}
 
 
 def _draw_areas(ax: "Axes", backdrop: Backdrop) -> None:
@@ -139,9 +146,7 @@ def _draw_areas(ax: "Axes", backdrop: Backdrop) -> None:
         rings, facecolors="0.95", edgecolors="0.6", lw=0.4, alpha=0.7, zorder=0
     )
     if np.isfinite(backdrop.shading).any():
-        patches.set(
-            array=shades, cmap="RdBu_r", norm=_color_scale(backdrop.shading, backdrop.label)
-        )
+        patches.set(array=shades, **_colors(backdrop.shading, backdrop.label))
     ax.add_collection(patches)
 
 
@@ -153,11 +158,9 @@ def _draw_graph(ax: "Axes", backdrop: Backdrop, xy: Floats, edges: Ints, size: f
     style: dict[str, Any] = {"edgecolors": "0.35", "linewidths": min(size / 20, 0.5), "zorder": 4}
     ax.scatter(xy[~known, 0], xy[~known, 1], s=(0.6 * size) ** 2, color="0.85", **style)
     if known.any():
-        norm, shading = _color_scale(backdrop.shading, backdrop.label), backdrop.shading[known]
-        dots = ax.scatter(
-            xy[known, 0], xy[known, 1], s=size**2, c=shading, cmap="RdBu_r", norm=norm, **style
-        )
-        extend = "max" if shading.max() > norm.vmax else "neither"
+        colors, shading = _colors(backdrop.shading, backdrop.label), backdrop.shading[known]
+        dots = ax.scatter(xy[known, 0], xy[known, 1], s=size**2, c=shading, **colors, **style)
+        extend = "max" if shading.max() > colors["norm"].vmax else "neither"
         ax.figure.colorbar(dots, ax=ax, label=backdrop.label, shrink=0.7, extend=extend)
 
 
@@ -205,11 +208,13 @@ def _outline(
 
 def caption(cluster: Cluster) -> str:
     size = len(cluster.nodes)
-    parts = [f"{size:,} node{'s' * (size != 1)}", f"score {cluster.score:.2f}"]
+    estimated = cluster.probability is not None
+    score = f"log Bayes factor {cluster.score:.1f}" if estimated else f"score {cluster.score:.2f}"
+    parts = [f"{size:,} node{'s' * (size != 1)}", score]
     if cluster.start is not None:
         parts.append(f"{when(cluster.start)} to {when(cluster.end)}")
     if cluster.relative_risk is not None:
         parts.append(f"relative risk {cluster.relative_risk:.2f}")
     if cluster.p_value is not None:
         parts.append(f"p = {cluster.p_value:.3g}")
-    return literal(f"{', '.join(parts)}{'' if cluster.optimal else ', not proved'}")
+    return literal(f"{', '.join(parts)}{'' if cluster.optimal or estimated else ', not proved'}")

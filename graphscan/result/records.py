@@ -4,6 +4,7 @@ from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from graphscan.data.choice import added
 from graphscan.data.shapes import Disk, Rectangle
 from graphscan.data.space import Space
 from graphscan.data.wording import in_order, listing
@@ -50,7 +51,7 @@ class Cluster:
     nodes : frozenset
         The graph's own labels.
     score : float
-        What the search maximized: `llr` less any penalty.
+        What the search maximized: `llr` less any penalty. Under `Bayesian`, the log Bayes factor.
     llr : float
         The log-likelihood ratio, or the score's own statistic where it is not one.
     count, expected : float
@@ -81,6 +82,9 @@ class Cluster:
         The threshold on p-values that gave the score.
     triggered, bridged : frozenset
         Under `Sensor`, the nodes that triggered and the others.
+    probability : mapping
+        Under `Bayesian`, each node's chance of belonging, given that there is a cluster, highest
+        first. It lists `nodes` and every other node above 0.001.
     """
 
     nodes: frozenset[Hashable]
@@ -105,6 +109,7 @@ class Cluster:
     alpha: float | None = None
     triggered: frozenset[Hashable] | None = None
     bridged: frozenset[Hashable] | None = None
+    probability: Mapping[Hashable, float] | None = added(None)
 
     def __repr__(self) -> str:
         p_value = "" if self.p_value is None else f", p_value={self.p_value:.4g}"
@@ -137,6 +142,18 @@ class ScanRecord:
     _backdrop: Backdrop | None = field(default=None, compare=False)
     _courses: tuple[Course, ...] = field(default=(), compare=False)
     _names: Mapping[Hashable, str] = field(default_factory=dict, compare=False)
+
+    @property
+    def _probability(self) -> dict[Hashable, float]:
+        """Of each node that a cluster lists: in its own cluster, or else the highest in any."""
+        chances: dict[Hashable, float] = {}
+        for cluster in self.clusters:
+            for node, chance in (cluster.probability or {}).items():
+                chances[node] = max(chance, chances.get(node, 0.0))
+        owners = (each for each in self.clusters if each.probability)
+        return chances | {
+            v: p for c in owners for v, p in (c.probability or {}).items() if v in c.nodes
+        }
 
     @property
     def best(self) -> Cluster | None:

@@ -86,7 +86,7 @@ class ScanResult(ScanRecord):
         ax: "Axes | None" = None,
         pos: Mapping[Hashable, Iterable[float]] | None = None,
     ) -> "Axes":
-        """Draw the graph, colored by relative risk, with the clusters outlined.
+        """Draw the graph, colored by relative risk or probability, with the clusters outlined.
 
         Parameters
         ----------

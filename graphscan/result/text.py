@@ -7,6 +7,7 @@ from graphscan.data.wording import in_order, listing, when
 from graphscan.result.records import Cluster, ScanRecord
 
 _WIDTH = 96
+_POSSIBLE = 0.2  # the probability from which a node outside a cluster is named
 
 
 def number(value: float | None) -> str:
@@ -31,15 +32,38 @@ def _row(rank: int, cluster: Cluster, timed: bool) -> dict[str, str]:
         "nodes": f"{len(cluster.nodes):,}",
         "from": when(cluster.start) if timed else "-",
         "to": when(cluster.end) if timed else "-",
-        "score": f"{cluster.score:.4f}" if cluster.score >= 0.01 else f"{cluster.score:.3g}",
+        **_score(cluster),
         "count": number(cluster.count),
         "expected": number(cluster.expected),
         "rel. risk": "-" if cluster.relative_risk is None else f"{cluster.relative_risk:.2f}",
         "p-value": "-" if cluster.p_value is None else f"{cluster.p_value:.3g}",
-        "optimal": "proved"
-        if cluster.optimal
-        else f"not proved, bound {cluster.upper_bound:.6g}".removesuffix(", bound inf"),
+        "optimal": _standing(cluster),
     }
+
+
+def _score(cluster: Cluster) -> dict[str, str]:
+    if cluster.probability is not None:
+        return {"log Bayes factor": f"{cluster.score:.1f}"}
+    return {"score": f"{cluster.score:.4f}" if cluster.score >= 0.01 else f"{cluster.score:.3g}"}
+
+
+def _standing(cluster: Cluster) -> str:
+    if cluster.probability is not None:
+        return "estimated"
+    unproved = f"not proved, bound {cluster.upper_bound:.6g}".removesuffix(", bound inf")
+    return "proved" if cluster.optimal else unproved
+
+
+def _chances(cluster: Cluster, names: Mapping[Hashable, str]) -> list[str]:
+    """The members with their probabilities, and the likeliest of the other nodes."""
+    inside: list[str] = []
+    outside: list[str] = []
+    for node, chance in (cluster.probability or {}).items():
+        if node in cluster.nodes or chance >= _POSSIBLE:
+            text = f"{names.get(node) or node} ({chance:.2f})"
+            (inside if node in cluster.nodes else outside).append(text)
+    lines = [f"probability: {listing(inside, 3 * _WIDTH - 50)}"]
+    return lines + [f"left out: {listing(outside, 2 * _WIDTH - 50)}"] * bool(outside)
 
 
 def _members(rank: int, cluster: Cluster, names: Mapping[Hashable, str]) -> list[str]:
@@ -56,6 +80,8 @@ def _members(rank: int, cluster: Cluster, names: Mapping[Hashable, str]) -> list
     if cluster.triggered is not None:
         lines = [f"triggered: {named(cluster.triggered)}"]
         lines += [f"bridged: {named(cluster.bridged)}"] if cluster.bridged else []
+    if cluster.probability is not None:
+        lines = _chances(cluster, names)
     if cluster.shape is not None:
         lines = [str(cluster.shape)]
     if cluster.streams:
@@ -75,8 +101,12 @@ def _remarks(result: ScanRecord) -> list[str]:
     if best and unpriced and len(best.nodes) > max(result.graph_size / 3, 1):
         remarks.append(
             f"The best cluster holds {len(best.nodes) / result.graph_size:.0%} of the nodes, as it "
-            "often does in noise. For a tighter one, give the search a penalty (try 1.5) or a "
-            "small neighborhood (within)."
+            "often does in noise. To find out where a cluster is, use the Bayesian search."
+        )
+    if best and best.probability is not None and best.score <= 0:
+        remarks.append(
+            "The data favors no cluster, since the log Bayes factor is below 0. The probabilities "
+            "say where one would be if there were one."
         )
     if result.undecided:
         remarks.append(
@@ -90,6 +120,8 @@ def summary(result: ScanRecord, names: Mapping[Hashable, str]) -> str:
     facts = [f"{result.graph_size:,} nodes"]
     facts += [f"distance: {result.distance}"] if result.distance else []
     facts += [f"{result.replicates:,} replicates, seed {result.seed}"] if result.replicates else []
+    if result.best and result.best.probability is not None and not result.replicates:
+        facts.append(f"seed {result.seed}")
     lines = [", ".join(map(repr, choices)), "; ".join(facts), ""]
     ranked = list(enumerate(result.clusters, 1))
     if ranked:
@@ -101,7 +133,8 @@ def summary(result: ScanRecord, names: Mapping[Hashable, str]) -> str:
     elif result.optimal:
         lines.append("No cluster: no set scores above 0.")
     else:
-        lines.append(f"No cluster was found; none scores above {result.upper_bound:.6g}.")
+        none = f"No cluster was found; none scores above {result.upper_bound:.6g}."
+        lines.append(none.replace("; none scores above inf", ""))
     if remarks := _remarks(result):
         lines += ["", *(textwrap.fill(remark, _WIDTH) for remark in remarks)]
     return "\n".join(lines)

@@ -11,6 +11,7 @@ import pytest
 from cases import data_for
 
 import graphscan as gs
+from graphscan.temporal.windows import Time
 
 SCORES = [
     *(
@@ -38,6 +39,7 @@ SCORES = [
 
 SEARCHES = [
     gs.Connected(),
+    gs.Bayesian(),
     gs.UpperLevelSet(),
     gs.Subsets(),
     gs.Multiscan("k", 0.1),
@@ -59,6 +61,10 @@ TIMES = [
 
 def exists(score, search, time):
     """The table in docs/choosing.md."""
+    if isinstance(search, gs.Bayesian):
+        lacking = isinstance(score, gs.Additive | gs.BerkJones | gs.HigherCriticism)
+        if lacking or isinstance(time, gs.Emerging | gs.Smoothed):
+            return False
     if isinstance(search, gs.ForwardSelection):
         return isinstance(score, gs.Poisson) and not isinstance(time, gs.Emerging)
     if isinstance(time, gs.Emerging):
@@ -81,7 +87,7 @@ def test_every_combination_answers_or_refuses(time):
         result = gs.scan(cells, *data, score=score, search=search, time=time, replicates=3, seed=0)
         found = result.best.score if result.best else 0
         assert result.best is None or 0 < result.best.p_value <= 1
-        if isinstance(search, gs.ForwardSelection):
+        if isinstance(search, gs.ForwardSelection | gs.Bayesian):
             assert found <= result.upper_bound
             continue
         if isinstance(time, gs.Smoothed):
@@ -92,11 +98,19 @@ def test_every_combination_answers_or_refuses(time):
         assert found == pytest.approx(max([0, *table.values()]), abs=1e-9), (score, search)
 
 
+def suits(choice, other, role):
+    return all(other._has(need.trait) for need in choice._needs() if need.trait.role == role)
+
+
 def going_with(choice, others):
-    """The names of the scores, or of the searches, that offer all that a choice needs of them."""
-    role = "score" if others is SCORES else "search"
-    needs = [need.trait for need in choice._needs() if need.trait.role == role]
-    return {type(other).__name__ for other in others if all(map(other._has, needs))}
+    """The names of the scores, or of the searches, that go with a choice."""
+    role, timed = "score" if others is SCORES else "search", isinstance(choice, Time)
+    return {
+        type(other).__name__
+        for other in others
+        if suits(choice, other, role)
+        and (not timed or suits(other, choice, "time") or role == "score")
+    }
 
 
 def named_in(cell, others):

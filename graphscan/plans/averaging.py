@@ -1,0 +1,123 @@
+"""What the searches share that average the likelihood ratio over sets instead of maximizing it."""
+
+import zlib
+from abc import abstractmethod
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from graphscan.plans.base import Finding, Plan, Task
+from graphscan.plans.layers import Layer, Problem
+from graphscan.solvers.arrays import Flags, Floats, Ints
+from graphscan.solvers.bayes.rounds import nearest_source
+from graphscan.solvers.forms import evaluate
+from graphscan.solvers.graph import Graph, induced
+from graphscan.solvers.mwcs.branch import explore
+from graphscan.solvers.mwcs.subproblem import new_incumbent, new_subproblem
+from graphscan.solvers.watch import Watch
+
+Spread = Callable[[Callable[[Any, Watch], Any], Sequence[Any]], list[Any]]
+"""Runs a job on each item, perhaps on several workers. When time is up the list may end early."""
+
+LEAST = 0.001  # the probability above which a node is reported
+_BUDGET = 1e7  # arcs, about 0.1 s
+
+
+class AveragingPlan(Plan):
+    """Its statistic is a log Bayes factor, which all layers enter together."""
+
+    random = True
+
+    @abstractmethod
+    def estimate(self, problem: Problem, taken: Flags, seed: int, spread: Spread) -> Finding | None:
+        """The likeliest cluster in the observed data, with each node's probability."""
+
+    @abstractmethod
+    def evidence(self, problem: Problem, seed: int, spread: Spread) -> Callable[[Floats], float]:
+        """The function from one row of data to the score that `estimate` would give it."""
+
+    def scan(self, task: Task) -> None:
+        raise NotImplementedError("an average has no best set in each layer")
+
+    def statistics(
+        self, problem: Problem, values: Floats, levels: Floats, seed: int, watch: Watch
+    ) -> Floats:
+        evidence = self.evidence(problem, seed, lambda job, items: [job(i, watch) for i in items])
+        found = np.tile([[-np.inf], [np.inf]], len(values))
+        for row in range(len(values)):
+            score = evidence(values[row : row + 1])
+            if watch.overdue():
+                break
+            found[:, row] = score, -np.inf
+        return found
+
+
+def key_of(seed: int, values: Floats) -> tuple[int, int]:
+    """What seeds the work on a row of data. So the statistic is one function for all rows."""
+    return seed, zlib.crc32(np.ascontiguousarray(values + 0.0).data)
+
+
+def log_total(logs: ArrayLike) -> float:
+    """The log of a sum, from the logs of its terms."""
+    top = np.max(logs, initial=-np.inf)
+    return float(top + np.log(np.exp(np.subtract(logs, top)).sum())) if top > -np.inf else -np.inf
+
+
+def expected_overlap(held: Any, size: Any, total: float) -> Any:
+    """Of a set that holds this much of the total probability: the ratio of two expectations."""
+    return held / (size + total - held)
+
+
+def likeliest(probability: Floats) -> Ints:
+    """The set with the highest expected overlap: the nodes above some probability."""
+    order = np.argsort(-probability, kind="stable")[: max(np.count_nonzero(probability), 1)]
+    held = np.cumsum(probability[order])
+    return order[: expected_overlap(held, np.arange(1, len(held) + 1), held[-1]).argmax() + 1]
+
+
+def piece_with(graph: Graph, nodes: Ints, place: int) -> Ints:
+    """Those of some nodes that are connected, among themselves, to the one at a place."""
+    subgraph = induced(graph, nodes, np.full(len(graph.start), -1))
+    return nodes[nearest_source(subgraph, np.array([place])) == 0]
+
+
+def heaviest(graph: Graph, weight: Floats, effort: float, stop: Flags) -> Ints:
+    """The heaviest connected set that the exact solver finds on a budget. It may be empty."""
+    incumbent = new_incumbent(weight, 0.0, 0.0, np.inf, stop)
+    explore(new_subproblem(graph, weight), incumbent, effort * _BUDGET)
+    return np.flatnonzero(incumbent.chosen)
+
+
+def likeliest_connected(graph: Graph, probability: Floats, stop: Flags) -> Ints:
+    """The connected set with the highest expected overlap, by Dinkelbach's iteration.
+
+    A set beats an overlap J where its probabilities, each less J / (1 + J), sum to more than those
+    of the set that has J. So each round is a maximum-weight connected subgraph problem.
+    """
+    nodes, total = likeliest(probability), float(probability.sum())
+    if len(best := piece_with(graph, nodes, 0)) == len(nodes):
+        return nodes
+    possible = np.flatnonzero(probability >= 0.01 * probability[nodes[-1]])
+    subgraph = induced(graph, possible, np.full(len(probability), -1))
+    for _ in range(3):
+        overlap = expected_overlap(probability[nodes].sum(), len(nodes), total)
+        weight = probability[possible] - overlap / (1 + overlap) * (1 - 1e-9)
+        if not len(chosen := heaviest(subgraph, weight, 1.0, stop)):
+            break
+        earlier, best = nodes, possible[chosen]
+        if np.array_equal(nodes := best, np.sort(earlier)):
+            break
+    return best
+
+
+def finding_for(
+    nodes: Ints, score: float, layer: Layer, probability: Floats, notes: tuple[str, ...] = ()
+) -> Finding:
+    """A cluster whose `probability` lists its own nodes and all likely ones, highest first."""
+    listed = np.union1d(nodes, np.flatnonzero(probability > LEAST))
+    listed = listed[np.argsort(-probability[listed], kind="stable")]
+    chances = dict(zip(listed.tolist(), probability[listed].clip(0, 1).tolist(), strict=True))
+    llr = evaluate(layer.form, layer.counts[0, nodes].sum(), layer.baseline[nodes].sum())
+    return Finding(np.sort(nodes), score, llr - score, layer, {"probability": chances}, notes=notes)

@@ -1,0 +1,1 @@
+"""The Bayesian search: its prior, the evidence for a cluster, and where the cluster lies."""

@@ -1,0 +1,90 @@
+"""The effects over which the likelihood is averaged: log risks, log odds ratios or shifts."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from graphscan.plans.layers import Layer, Problem
+from graphscan.solvers.arrays import Floats
+from graphscan.solvers.bayes.likelihood import Terms
+from graphscan.solvers.forms import (
+    BERNOULLI,
+    EXPONENTIAL,
+    GAUSSIAN,
+    KULLDORFF,
+    LINEAR,
+    NORMAL,
+    Form,
+)
+
+_RATIO = 1.5  # from one rung to the next
+_FAINT, _STRONG = 0.5, 8.0  # the ends of the ladder, in standard deviations of a typical node
+_MILD, _HIGH = np.log(1.5), np.log(30.0)  # log risks that it spans in any case
+_VISIBLE = 1.5  # a round set's least effect, in standard deviations of its own sum
+
+
+@dataclass(frozen=True)
+class Ladder:
+    """Equally likely effects. Those below `first` are too faint for any but large round sets."""
+
+    effects: Floats
+    first: int
+    information: float  # about the effect, in one unit of baseline
+
+    @classmethod
+    def of(cls, problem: Problem) -> "Ladder":
+        form, weights = problem.model.form, problem.model.weights
+        information = form.rate * (1 - form.rate if form.kind == BERNOULLI else 1)
+        if form.kind == LINEAR or information == 0 or not weights.any():
+            return cls(np.array([float(form.kind == LINEAR)]), 0, 1.0)
+        steps = max(each.stop - each.start for each in problem.time._windows(len(weights)))
+        cell = information * weights[weights > 0].mean()
+        least, most = _FAINT / np.sqrt(steps * cell), _STRONG / np.sqrt(cell)
+        if form.kind not in (GAUSSIAN, NORMAL):
+            least, most = min(least, _MILD), _HIGH
+        faintest = _VISIBLE / np.sqrt(0.5 * steps * information * weights.sum(axis=1).mean())
+        below, above = np.log([least / faintest, most / least]) / np.log(_RATIO)
+        first = max(int(below), 0)
+        return cls(least * _RATIO ** np.arange(-first, round(above) + 1), first, information)
+
+    def irregular(self, layers: list[Layer]) -> Terms:
+        """The terms of layers of one row each, node by node."""
+        counts = np.array([layer.counts[0] for layer in layers])
+        baseline = np.array([layer.baseline for layer in layers])
+        return self._terms([layer.form for layer in layers], counts, baseline, self.first)
+
+    def round(self, form: Form, counts: Floats, baseline: Floats) -> Terms:
+        """The terms of one layer, given the sums of its round sets."""
+        return self._terms([form], counts[None], baseline[None], 0)
+
+    @cached_property
+    def least_baselines(self) -> Floats:
+        """For each of the faint effects, the baseline that a round set needs to reveal it."""
+        return (_VISIBLE / self.effects[: self.first]) ** 2 / self.information
+
+    def _terms(self, forms: list[Form], counts: Floats, baseline: Floats, first: int) -> Terms:
+        kind = forms[0].kind if self.effects.any() else LINEAR  # with no cases, every ratio is 1
+        table = np.empty((len(forms), len(self.effects) - first, 4))
+        for rows, form in zip(table, forms, strict=True):
+            rows[:, 0], rows[:, 1] = _coefficients(form._replace(kind=kind), self.effects[first:])
+            rows[:, 2:] = form.total_count, form.total_baseline
+        return Terms(kind, counts, baseline, table)
+
+
+def _coefficients(form: Form, effects: Floats) -> tuple[Floats, Floats]:
+    """What `log_ratio` multiplies the two sums by. The low direction has its counts negated."""
+    signed = form.sign * effects
+    if form.kind == LINEAR:
+        return effects, 0.0 * effects
+    if form.kind == GAUSSIAN:
+        return effects, -signed - 0.5 * effects**2
+    if form.kind == NORMAL:
+        return effects, -signed
+    if form.kind == EXPONENTIAL:
+        return -form.sign * np.expm1(-signed), -signed
+    if form.kind == BERNOULLI:
+        return effects, np.exp(signed)
+    if form.kind == KULLDORFF:
+        return effects, np.expm1(signed) / (form.total_baseline or 1.0)
+    return effects, -np.expm1(signed)

@@ -1,0 +1,95 @@
+"""The Bayesian search's twin: every set, with its prior and likelihood from their definitions."""
+
+import math
+from collections import Counter
+
+import naive
+import networkx as nx
+import numpy as np
+from scipy.optimize import minimize_scalar
+from scipy.special import beta, logsumexp
+
+import graphscan as gs
+
+
+def hubs(G):
+    mean = 2 * G.number_of_edges() / len(G)
+    high = {node for node, degree in G.degree if degree > 2.5 * mean}
+    return high if sum(G.degree(node) for node in high) > 0.2 * mean * len(G) else set()
+
+
+def irregular_prior(G):
+    """Grow from a uniform seed. Hubs and the rest each join with a p of density 3 (1 - p)²."""
+    prior, classes = {}, (hubs(G), set(G) - hubs(G))
+    for nodes in naive.subsets(G):
+        if naive.is_connected(G, nodes):
+            refused = nx.node_boundary(G, nodes)
+            prior[nodes] = sum(
+                math.prod(
+                    3 * beta(len(kind & nodes - {seed}) + 1, len(kind & refused) + 3)
+                    for kind in classes
+                )
+                for seed in nodes
+            ) / len(G)
+    return prior
+
+
+def balls(G, within):
+    """A center's k nearest nodes have weight 1 / k^1.5, and take along those that tie."""
+    weights = Counter()
+    for center in G:
+        far = naive.around(G, within, center)
+        for k, last in enumerate(far, 1):
+            weights[frozenset(v for v in far if far[v] <= far[last])] += k**-1.5
+    return Counter({nodes: weight / weights.total() for nodes, weight in weights.items()})
+
+
+def round_prior(G, mass):
+    placed = all("pos" in data for data in G.nodes.values())
+    weights = balls(G, None) if placed else Counter()
+    weights += balls(G, gs.Hops(len(G))) if G.edges or not placed else Counter()
+    half = 0.5 * mass.sum() + 1e-9
+    small = {s: w for s, w in weights.items() if len(s) == 1 or mass[list(s)].sum() <= half}
+    return {nodes: weight / sum(small.values()) for nodes, weight in small.items()}
+
+
+def log_ratio(case, nodes, steps, effect):
+    """At a given log risk, log odds ratio or shift, which is negative for a low cluster."""
+    inside = np.zeros(case.x.shape, bool)
+    inside[list(nodes), steps] = True
+    c, b, all_c, all_b = case.c[inside].sum(), case.b[inside].sum(), case.c.sum(), case.b.sum()
+    if case.name == "Sensor":
+        return c
+    if case.name == "Normal":
+        spread = case.x.std()
+        return case.x.size * math.log(spread / (case.x - effect * spread * inside).std())
+    if case.name in ("Gaussian", "PValues"):
+        return effect * (c - b) - effect**2 * b / 2
+    if case.name in ("Exponential", "GaussianVariance"):
+        return (c - c / math.exp(effect) - b * effect) / (1 if case.name == "Exponential" else 2)
+    if case.name == "Poisson":
+        return c * effect - b * math.expm1(effect)
+    if case.name != "Bernoulli":
+        return c * effect - all_c * math.log(1 + math.expm1(effect) * b / all_b)
+
+    def loss(odds):
+        healthy = b * np.logaddexp(0, odds + effect) + (all_b - b) * np.logaddexp(0, odds)
+        return healthy - all_c * odds - c * effect
+
+    return -minimize_scalar(loss).fun - naive.binomial(all_c, all_b)
+
+
+def posterior(G, case, ladder, time=None, taken=frozenset()):
+    """The log Bayes factor, and each node's probability."""
+    rounds, terms = round_prior(G, case.mass), []
+    layers = [(s, sign) for s in naive.windows(time, case.x.shape[1]) for sign in case.signs]
+    share = (0.5 if rounds else 1.0) / len(layers)
+    for family in (irregular_prior(G), rounds):
+        for nodes, prior in family.items():
+            for steps, sign in () if nodes & taken else layers:
+                faint = case.b[list(nodes), steps].sum() / (1 + (case.name == "GaussianVariance"))
+                first = ladder.first - (family is rounds) * (faint >= ladder.least_baselines).sum()
+                ratios = [log_ratio(case, nodes, steps, sign * e) for e in ladder.effects[first:]]
+                terms.append((nodes, logsumexp(ratios) + math.log(share * prior / len(ratios))))
+    total = logsumexp([term for _, term in terms])
+    return total, [sum(math.exp(term - total) for s, term in terms if v in s) for v in G]
