@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from graphscan.engine.progress import showing
 from graphscan.engine.setup import Analysis, Setup
 from graphscan.engine.sweep import Outcome, Sweep, merge
 from graphscan.errors import Interrupted, check_choice, check_number, check_whole
-from graphscan.plans.averaging import AveragingPlan
+from graphscan.plans.averaging import AveragingPlan, serially
 from graphscan.plans.base import Finding, Plan
 from graphscan.plans.layers import Problem
 from graphscan.result import Cluster, ScanResult
@@ -140,8 +141,12 @@ class Run:
     ) -> Outcome:
         """A first cluster is reported whatever its evidence, and a further one if it has some."""
         assert self.seed is not None
+        estimate = partial(plan.estimate, problem, taken, self.seed)
         try:
-            finding = plan.estimate(problem, taken, self.seed, self._spread)
+            if parallel.workers(self.n_jobs) > 1:
+                finding = estimate(self._spread)
+            else:  # in one piece, which saves starting a thread for each stage
+                (finding,) = self._spread(lambda _, watch: estimate(serially(watch)), [None])
         except KeyboardInterrupt:
             self.watch.interrupt()
             finding = None

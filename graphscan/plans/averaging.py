@@ -44,7 +44,7 @@ class AveragingPlan(Plan):
     def statistics(
         self, problem: Problem, values: Floats, levels: Floats, seed: int, watch: Watch
     ) -> Floats:
-        evidence = self.evidence(problem, seed, lambda job, items: [job(i, watch) for i in items])
+        evidence = self.evidence(problem, seed, serially(watch))
         found = np.tile([[-np.inf], [np.inf]], len(values))
         for row in range(len(values)):
             score = evidence(values[row : row + 1])
@@ -52,6 +52,13 @@ class AveragingPlan(Plan):
                 break
             found[:, row] = score, -np.inf
         return found
+
+
+def serially(watch: Watch) -> Spread:
+    """For work that is under a watch already. The first item is done even if time is up."""
+    return lambda job, items: [
+        job(item, watch) for number, item in enumerate(items) if not (number and watch.stop[0])
+    ]
 
 
 def key_of(seed: int, values: Floats) -> tuple[int, int]:

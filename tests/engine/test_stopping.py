@@ -69,6 +69,16 @@ def test_ctrl_c_keeps_the_best_so_far(G, options):
     assert "rank" in str(caught.value)
 
 
+def test_ctrl_c_keeps_a_bayesian_estimate():
+    G, search = grid(12), gs.Bayesian()
+    gs.scan(G, *noise(G, 0), search=search, seed=0)
+    threading.Timer(1.5, os.kill, (os.getpid(), signal.SIGINT)).start()
+    with pytest.raises(gs.Interrupted) as caught:
+        gs.scan(G, *noise(G, 0), search=search, seed=0, replicates=10**6)
+    assert caught.value.result.best.probability
+    assert caught.value.result.undecided
+
+
 def test_progress_goes_to_standard_error_only_when_wanted(capsys):
     score_of(grid(5), replicates=99)
     assert capsys.readouterr() == ("", "")

@@ -50,3 +50,17 @@ def test_detection_study():
     curve = gs.evaluate.amoc(study.scores["connected"], study.null_scores["connected"])
     assert curve["days"].is_monotonic_decreasing
     assert len(study.plot().lines) == 2
+
+
+def test_calibration():
+    G = gs.simulate.erdos_renyi(100, 0.04, seed=0)
+    cases = [gs.simulate.planted_cluster(G, 8, shape="random", seed=seed) for seed in range(30)]
+    study = gs.evaluate.calibration(cases, bins=3)
+    assert study.table["observed"].is_monotonic_increasing
+    assert study.error < 0.15
+    assert "0.67 to 1" in str(study)
+    assert list(study.plot().lines[1].get_ydata()) == list(study.table["observed"])
+    with pytest.raises(gs.InputError, match="states no probabilities"):
+        gs.evaluate.calibration(cases, search=gs.Connected())
+    with pytest.raises(gs.InputError, match="planted"):
+        gs.evaluate.calibration([gs.simulate.Case(G)])

@@ -27,10 +27,10 @@ from graphscan.solvers.bayes.state import (
 )
 from graphscan.solvers.watch import Watch
 
-_STRETCH = 40  # sweeps between two looks at whether a pilot still climbs
+_STRETCH = 25  # sweeps between two looks at whether a pilot still climbs
 _PATIENCE = 3  # stretches without a new height that end the climb
 _SETTLED = 0.04  # the change in a pilot's probabilities, over their sum, that ends its look
-_SWEEPS = 3000  # of all runs together
+_SWEEPS = 40  # of all runs together, for each member
 
 
 class Visit(NamedTuple):
@@ -82,8 +82,10 @@ class Sampler:
         layers, rungs, _ = self.target.terms.effects.shape
         size, touched = chain.state[[SIZE, TOUCHED]].tolist()
         flips = max(touched, 32) * (1 + layers // 4) + 2 * layers * rungs
-        branches = 1 + int(0.4 * flips * (size / touched) ** 2)  # few form where few nodes join
-        pace = Pace(flips, branches, size / (touched - size + 1), 0.25 if self.degree < 3 else 1.0)
+        # Few branches form where few nodes join. A sparse graph has many, and long loops.
+        sparse = self.degree < 3
+        branches = 1 + int((0.4 if sparse else 0.15) * flips * (size / touched) ** 2)
+        pace = Pace(flips, branches, size / (touched - size + 1), 0.25 if sparse else 1.0)
         return advance(self.target, chain, pace, int(steps), watch.stop)
 
     def _watch(self, chain: Chain, steps: float, watch: Watch) -> Visit:
@@ -143,7 +145,9 @@ class Sampler:
         number, nodes, share = item
         chain, least = (
             self._start(nodes, 4, number),
-            np.clip(800 * len(self.target.taken), 2e5, 2e6),
+            np.clip(len(self.target.taken) ** 2, 1.5e5, 2e6),
         )
-        steps = min(max(_SWEEPS * chain.state[TOUCHED], least), 4 * self.longest)
+        steps = min(
+            max(min(_SWEEPS * len(nodes), 3000) * chain.state[TOUCHED], least), 4 * self.longest
+        )
         return self._watch(chain, share * steps, watch)

@@ -18,7 +18,6 @@ from graphscan.solvers.arrays import Floats, Ints
 from graphscan.solvers.watch import Watch
 
 _DECISIVE = 3.0  # a log Bayes factor that noise exceeds at most once in twenty, and mostly far less
-_WAVES = 3  # of two pilots
 _CELLS = 2**23  # values in the layers that chains move among
 _SOLVABLE = 50_000  # arcs, up to which one pilot starts from the exact solver's set
 _TINY = 50  # nodes, up to which further pilots start from most of them
@@ -116,7 +115,7 @@ class Posterior:
         starts = [] if best is None else self.spread(self._round_start, [best])
         seen, waiting = np.zeros(len(self.prior.taken), bool), iter(self._grown)
         visits: list[Visit] = []
-        for _ in range(_WAVES):
+        for _ in range(2 if len(seen) < 500 else 3):  # waves of two; the survey misses less of few
             while len(starts) < 2 and (grown := next(waiting, None)):
                 if seen[grown.nodes].mean() < 0.25:
                     starts.append(grown.nodes)
