@@ -50,7 +50,8 @@ def benchmark(
     """Compare the exact scan, the published algorithm and ULS on simulated Erdős–Rényi graphs.
 
     Times, the share proved, how often ULS misses the optimum and its mean shortfall are measured
-    on noise. Overlap is with a planted cluster of up to 12 nodes at 2.5 times the rate.
+    on noise. Overlap is with a planted cluster of up to 12 nodes at 2.5 times the rate, and
+    there the Bayesian search is compared too.
     """
     import pandas as pd
 

@@ -1,4 +1,4 @@
-"""The study behind `graphscan benchmark`: the engines and ULS on Erdős–Rényi graphs."""
+"""The study behind `graphscan benchmark`: exact, ULS and Bayesian scans of Erdős–Rényi graphs."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -8,11 +8,18 @@ import numpy as np
 import pandas as pd
 
 from graphscan.evaluate.comparison import compare
+from graphscan.searches.bayesian import Bayesian
 from graphscan.searches.connected import Connected
 from graphscan.searches.upper_level_set import UpperLevelSet
 from graphscan.simulate.clusters import Case, erdos_renyi, planted_cluster
 
 PROBABILITIES = (0.005, 0.01, 0.0265, 0.05, 0.1, 0.2, 0.3)
+_LABELS = {
+    "fast": "exact",
+    "penalized": "exact, with a penalty",
+    "ULS": "ULS",
+    "Bayesian": "Bayesian",
+}
 
 
 def settings(sizes: Sequence[int]) -> Iterator[tuple[int, float]]:
@@ -55,11 +62,10 @@ def measure(
     planted = [
         planted_cluster(case.graph, _planted_size(case), shape="random", seed=rng) for case in nulls
     ]
-    searches["penalized"] = Connected(penalty=penalty)
-    table = compare(searches, planted, time_limit=limits[0], **options).table
-    return row | {
-        f"{name} overlap": table["overlap"][name] for name in ("fast", "penalized", "ULS")
-    }
+    others = {"penalized": Connected(penalty=penalty), "Bayesian": Bayesian()}
+    table = compare(searches | others, planted, time_limit=limits[0], **options).table
+    row["Bayesian ms"] = 1e3 * table["seconds"]["Bayesian"]
+    return row | {f"{name} overlap": table["overlap"][name] for name in _LABELS}
 
 
 def _planted_size(case: Case) -> int:
@@ -76,7 +82,7 @@ def draw(table: pd.DataFrame, figure: Any) -> None:
         time.loglog(rows["p"], rows["ULS ms"], ":", **style)
         miss.semilogx(rows["p"], 100 * rows["ULS shortfall"], "o-", **style)
     means = table.groupby("nodes").mean()
-    for name, label in (("penalized", "exact, with a penalty"), ("fast", "exact"), ("ULS", "ULS")):
+    for name, label in _LABELS.items():
         accuracy.semilogx(means.index, means[f"{name} overlap"], "o-", label=label)
     title = "Time: fast (solid), ULS (dotted),\nroutes up to its limit (dashed)"
     time.set(xlabel="edge probability", ylabel="mean milliseconds", title=title)
