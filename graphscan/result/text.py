@@ -101,7 +101,8 @@ def _remarks(result: ScanRecord) -> list[str]:
     if best and unpriced and len(best.nodes) > max(result.graph_size / 3, 1):
         remarks.append(
             f"The best cluster holds {len(best.nodes) / result.graph_size:.0%} of the nodes, as it "
-            "often does in noise. To find out where a cluster is, use the Bayesian search."
+            "often does in noise. To find out where a cluster is, use the Bayesian search; "
+            "to keep the proof, give the search a small neighborhood (within) or a penalty."
         )
     if best and best.probability is not None and best.score <= 0:
         remarks.append(

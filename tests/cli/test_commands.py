@@ -63,6 +63,7 @@ def test_every_score(run, score):
         "bernoulli": "--baseline 10",
         "berk-jones": "--count P",
         "higher-criticism": "--count p",
+        "p-values": "--count p --null shuffle",
     }
     extra = "--std 1" if "gauss" in score else extra.get(score, "")
     assert (
@@ -92,6 +93,19 @@ def test_outputs(run, tmp_path):
     feature = json.loads((tmp_path / "out.geojson").read_text())["features"][1]
     assert (feature["geometry"]["coordinates"], feature["properties"]["cluster"]) == ([1, 0], 1)
     assert {path.name for path in tmp_path.iterdir()} == {*names, "nodes.csv", "edges.csv"}
+
+
+def test_probabilities_are_in_every_output(run, tmp_path):
+    outputs = "-o p.csv -o p.graphml -o p.geojson -o p.png"
+    saved = run(f"scan --data nodes.csv --lonlat --search bayesian --seed 0 --json {outputs}")
+    chances = gs.ScanResult.from_dict(saved).best.probability
+    assert chances["=a"] > 0.9
+    rows = list(csv.DictReader((tmp_path / "p.csv").read_text().splitlines()))
+    assert float(rows[0]["probability"]) == chances[rows[0]["id"]]
+    features = json.loads((tmp_path / "p.geojson").read_text())["features"]
+    written = {each["properties"]["id"]: each["properties"]["probability"] for each in features}
+    assert written == dict(nx.read_graphml("p.graphml").nodes(data="probability"))
+    assert written == dict.fromkeys(written, 0) | chances
 
 
 def test_a_failed_write_leaves_the_old_file(run, tmp_path, monkeypatch):
