@@ -1,6 +1,7 @@
 """A user's graph, converted once to arrays."""
 
-from collections.abc import Hashable, Iterable, Sequence
+import re
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
 from itertools import chain
 from typing import Any
@@ -13,6 +14,10 @@ from graphscan.solvers.arrays import Floats, Ints
 from graphscan.solvers.graph import simple
 
 EARTH_RADIUS = 6371.0088  # km, the mean radius
+# EPSG numbers its geographic systems from 4001 to 4999, but for two planar ones.
+_DEGREES = re.compile(
+    r"(?i)^(\+init=)?(epsg:+)?4(?!087|088)\d{3}$|crs84|proj=longlat|^GEOG|^wgs ?84$"
+)
 
 
 class Space:
@@ -31,7 +36,7 @@ class Space:
         self.properties = self.source.graph if self.labelled else {}
         coordinates = self.properties.get("coordinates")
         check_choice('G.graph["coordinates"]', coordinates, ("lonlat", "planar", None))
-        self.lonlat = coordinates == "lonlat"
+        self.lonlat = is_lonlat(self.properties)
         self.graph = simple(len(self.nodes), *self._arcs())
 
     def __len__(self) -> int:
@@ -91,7 +96,7 @@ class Space:
 
     @cached_property
     def positions(self) -> Floats:
-        values = self.attribute("pos")
+        values = positions_of(self.source) if self.labelled else [None] * len(self)
         for node, value in zip(self.nodes, values, strict=True):
             if value is None:
                 raise InputError(
@@ -112,6 +117,22 @@ class Space:
             return self.positions if self.labelled else None
         except InputError:
             return None
+
+
+def positions_of(graph: nx.Graph) -> list[Any]:
+    """Each node's ``pos``; or where no node has one, its ``x`` and ``y``, as OSMnx names them."""
+    values = [value for _, value in graph.nodes(data="pos")]
+    if any(value is not None for value in values):
+        return values
+    return [(d["x"], d["y"]) if "x" in d and "y" in d else None for d in graph.nodes.values()]
+
+
+def is_lonlat(properties: Mapping[Any, Any]) -> bool:
+    """What a graph's ``coordinates`` says, or else its ``crs``."""
+    crs = properties.get("crs")
+    if properties.get("coordinates") is not None or crs is None:
+        return bool(properties.get("coordinates") == "lonlat")
+    return bool(getattr(crs, "is_geographic", _DEGREES.search(str(crs))))
 
 
 def as_networkx(graph: Any) -> nx.Graph:

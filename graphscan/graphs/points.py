@@ -7,7 +7,7 @@ import networkx as nx
 import numpy as np
 
 from graphscan.data.neighborhoods import Points
-from graphscan.data.space import as_positions, embed
+from graphscan.data.space import as_positions, embed, is_lonlat, positions_of
 from graphscan.errors import InputError, check_number, check_whole
 from graphscan.solvers.arrays import Floats, Ints
 from graphscan.solvers.neighborhoods import Neighborhoods
@@ -91,7 +91,7 @@ def _nodes(points: Any, lonlat: bool | None) -> tuple[nx.Graph, Floats, bool]:
     graph = nx.create_empty_copy(nx.Graph(points)) if isinstance(points, nx.Graph) else nx.Graph()
     labels: Sequence[Hashable]
     if isinstance(points, nx.Graph):
-        points = dict(points.nodes(data="pos"))
+        points = dict(zip(points, positions_of(points), strict=True))
     if hasattr(points, "iloc"):
         columns = ["x", "y"] if {"x", "y"} <= set(points) else list(points)
         labels, values = points.index.tolist(), points[columns].to_numpy()
@@ -101,7 +101,7 @@ def _nodes(points: Any, lonlat: bool | None) -> tuple[nx.Graph, Floats, bool]:
         labels, values = range(len(points)), points
     if len(labels) == 0 or len(set(labels)) < len(labels):
         raise InputError("there must be at least one point, and no two with the same label")
-    lonlat = graph.graph.get("coordinates") == "lonlat" if lonlat is None else lonlat
+    lonlat = is_lonlat(graph.graph) if lonlat is None else lonlat
     xy = as_positions(values, labels, lonlat)
     graph.graph["coordinates"] = "lonlat" if lonlat else "planar"
     graph.add_nodes_from(

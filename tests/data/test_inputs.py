@@ -147,3 +147,14 @@ def test_bad_choices(make):
 def test_zip_codes_as_numbers_are_explained():
     with pytest.raises(gs.InputError, match="2134, which is not a node; the graph has '02134'"):
         gs.scan(nx.path_graph(["02134"]), {2134: 1}, 1)
+
+
+@pytest.mark.parametrize(
+    ("crs", "nodes"), [("EPSG:4326", {3}), ("+proj=longlat", {3}), ("EPSG:32633", {0, 1, 2, 3})]
+)
+def test_x_y_and_crs_are_positions(crs, nodes):
+    G = nx.path_graph(4, nx.MultiDiGraph)
+    G.graph["crs"] = crs
+    nx.set_node_attributes(G, {v: {"x": 10 + 0.02 * v, "y": 60.0} for v in G})
+    assert gs.scan(G, [9, 4, 4, 10], 2, search=gs.Connected(gs.Radius(0.5))).best.nodes == nodes
+    assert gs.graphs.knn(G, 1).graph["coordinates"] == ("lonlat" if nodes == {3} else "planar")
