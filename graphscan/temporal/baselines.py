@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from graphscan.data.inputs import Estimator, Inputs, NodeData, group_numbers
+from graphscan.data.margins import independent
 from graphscan.data.traits import Need, Trait
 from graphscan.errors import InputError, check_choice, check_number, check_whole
 from graphscan.solvers.arrays import Floats
@@ -17,11 +18,13 @@ METHODS = (
     *("strat_ewma", "adj_ewma", "strat_ewlr", "adj_ewlr"),
     *("all_kull", "strat_kull"),
 )
+_FLOOR = 1 / 56
 
 
 class Baseline(Estimator):
     """Estimate each node's expected counts from its own history. Pass it as ``baseline=``.
 
+    Steps without data are skipped, and a node with no data in its past gets no baseline.
     Only the steps before the scanned window are used, except by the Kull methods. As
     ``Gaussian(std=Baseline(...))`` it gives the past counts' scatter around the estimate.
 
@@ -43,7 +46,8 @@ class Baseline(Estimator):
         The age, in steps, at which EWMA and EWLR halve a step's weight.
     floor : float
         The least baseline, so that a first case does not score infinitely. The default is half a
-        case in 28 steps. The least standard deviation is its square root.
+        case in 28 steps. The default holds only for whole numbers, since measurements have a unit.
+        The least standard deviation is the floor's square root.
     level : {"BATS", "CATS", "RATS"}
         Estimate for each node; or for each of the `cells`, shared out by past cases; or for each
         region that `Circles` or `Rectangles` lists, which allows no replicates. The levels differ
@@ -66,7 +70,7 @@ class Baseline(Estimator):
     history: int | None = None
     period: int = 7
     half_life: float = 14.0
-    floor: float = 1 / 56
+    floor: float = _FLOOR
     level: Literal["BATS", "CATS", "RATS"] = "BATS"
     cells: NodeData = None
 
@@ -93,8 +97,29 @@ class Baseline(Estimator):
         return np.maximum(self._fit(counts, steps, False), self.floor)
 
     def std(self, counts: ArrayLike, steps: int = 1) -> Floats:
-        """The standard deviations that go with `expected`."""
-        return np.sqrt(np.maximum(self._fit(counts, steps, True), self.floor))
+        """The standard deviations that go with `expected`.
+
+        A series that never varied gets the median of the others, or a hundredth of its level.
+        Only counts under 10, which can stay level by chance, get the floor instead.
+        """
+        window, std = self._window(counts, steps), np.sqrt(self._fit(counts, steps, True))
+        if self.floor != _FLOOR:
+            return np.maximum(std, np.sqrt(self.floor))
+        level, whole = np.nan_to_num(np.abs(self._fit(counts, steps, False))), _whole(window)
+        varied = std > 1e-9 * level
+        usual = (
+            np.median(std[varied]) if varied.any() else 0.01 * np.where(level, level, _size(window))
+        )
+        std = np.where(varied | np.isnan(std) | (whole & (level < 10)), std, usual)
+        return np.maximum(std, np.sqrt(self.floor) * whole)
+
+    def _level(self, counts: Floats, steps: int) -> Floats:
+        """The means of measurements: a series of zeros keeps its 0, and no floor has a unit."""
+        window, level = self._window(counts, steps), self._fit(counts, steps, False)
+        floor = self.floor * (1.0 if self.floor != _FLOOR or _whole(window) else _size(window))
+        low = level < floor if self.floor != _FLOOR or _whole(window) else level <= 0
+        lifted = np.any(window > 0, 1, keepdims=True) & ~np.any(window < 0, 1, keepdims=True)
+        return np.where(low & lifted, floor, level)
 
     @property
     def _past(self) -> int | None:
@@ -108,19 +133,21 @@ class Baseline(Estimator):
         return values * (1 if self.method.startswith("all") else self.period)
 
     def _values(self, inputs: Inputs, name: str) -> Floats:
-        counts, estimate = inputs.history, self.std if name == "std" else self.expected
+        counts, mean = inputs.history, self._level if inputs.measured else self.expected
+        estimate = self.std if name == "std" else mean
         if self.cells is None:
             values = estimate(counts, inputs.span)
         else:
             cell, power = group_numbers(inputs.space, self.cells), 0.5 if name == "std" else 1
-            totals = np.zeros((cell.max() + 1, counts.shape[1]))
-            np.add.at(totals, cell, counts)
             seen = self._window(counts, inputs.span)[
                 :, : None if "kull" in self.method else -inputs.span
             ]
-            weight = np.maximum(seen.mean(axis=1), self.floor)
+            means = _mean(seen)
+            weight, totals = np.fmax(means, self.floor), np.zeros((cell.max() + 1, counts.shape[1]))
+            np.add.at(totals, cell, np.where(np.isnan(counts), weight[:, None], counts))
             share = weight / np.bincount(cell, weight)[cell]
             values = estimate(totals, inputs.span)[cell] * share[:, None] ** power
+            values[np.isnan(means)] = np.nan
         inputs.notes.append(f"The {name} is estimated by {self!r}.")
         if name == "baseline" and (floored := int((values == self.floor).any(axis=1).sum())):
             inputs.notes.append(
@@ -153,10 +180,11 @@ class Baseline(Estimator):
         return fitted
 
     def _margins(self, counts: Floats, times: Any, past: int, variance: bool) -> Floats:
-        counts = counts[:, times]
-        fitted = np.outer(counts.sum(axis=1), counts.sum(axis=0)) / (counts.sum() or 1.0)
+        known = ~np.isnan(counts := counts[:, times])
+        fitted = np.where(known, independent(counts, known), np.nan)
         if variance:
-            return ((counts - fitted) ** 2).sum(axis=1, keepdims=True) / max(len(times) - 1, 1)
+            scatter = np.nansum((counts - fitted) ** 2, axis=1, keepdims=True)
+            return scatter / np.maximum(known.sum(axis=1, keepdims=True) - 1, 1)
         return fitted[:, times >= past]
 
     def _extrapolate(self, counts: Floats, times: Any, past: int, variance: bool) -> Floats:
@@ -164,12 +192,12 @@ class Baseline(Estimator):
         before, ahead = times[times < past], times[times >= past]
         values, effects = counts[:, before], self._effects(counts[:, :past])
         if self.method.endswith("max") and not variance:
-            return values.max(axis=1, keepdims=True)
+            return np.fmax.reduce(values, axis=1, keepdims=True)
         scale = effects[:, before % self.period]
-        values = np.divide(values, scale, out=np.zeros_like(values), where=scale > 0)
-        weight = (scale > 0) * 0.5 ** (
-            (before[-1] - before) / self.half_life * ("ew" in self.method)
-        )
+        known = ~np.isnan(values)
+        usable = scale > 0 if known.all() else known & (scale > 0)
+        values = np.divide(values, scale, out=np.zeros_like(values), where=usable)
+        weight = usable * 0.5 ** ((before[-1] - before) / self.half_life * ("ew" in self.method))
         weight /= np.maximum(weight.sum(axis=1, keepdims=True), 1e-300)
 
         def mean(terms: Any) -> Floats:
@@ -181,7 +209,7 @@ class Baseline(Estimator):
             if trend
             else 0.0
         )
-        scale = effects[:, ahead % self.period]
+        scale = np.where(known.any(axis=1, keepdims=True), effects[:, ahead % self.period], np.nan)
         if not variance:
             return (level + slope * (ahead - middle)) * scale
         # Fitting uses up this share of the scatter: 1/n for a plain mean.
@@ -192,8 +220,24 @@ class Baseline(Estimator):
         """Each weekday's mean over that of all weekdays."""
         if not self.method.startswith("adj"):
             return np.ones((1, self.period))
-        means = np.column_stack(
-            [past[:, day :: self.period].mean(axis=1) for day in range(self.period)]
+        means = np.column_stack([_mean(past[:, day :: self.period]) for day in range(self.period)])
+        overall = _mean(means)[:, None]
+        return np.divide(
+            means, overall, out=np.ones_like(means), where=(overall > 0) & (means == means)
         )
-        overall = means.mean(axis=1, keepdims=True)
-        return np.divide(means, overall, out=np.ones_like(means), where=overall > 0)
+
+
+def _mean(rows: Floats) -> Floats:
+    """Of the values in each row that are known; NaN, without a warning, if none is."""
+    with np.errstate(invalid="ignore"):
+        return np.nansum(rows, axis=1) / (rows == rows).sum(axis=1)
+
+
+def _whole(values: Floats) -> bool:
+    return not np.nan_to_num(values % 1).any()
+
+
+def _size(values: Floats) -> float:
+    """A typical magnitude, or 1 if all values are 0."""
+    sizes = np.abs(values[np.abs(values) > 0])
+    return float(np.median(sizes)) if len(sizes) else 1.0
