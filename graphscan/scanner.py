@@ -21,6 +21,7 @@ def scan(
     score: Score = Poisson(),
     search: Search = Connected(),
     time: Time | None = None,
+    allow_missing: bool = False,
     max_clusters: int = 1,
     replicates: int = 0,
     seed: Any = None,
@@ -44,6 +45,9 @@ def scan(
         Which sets may be a cluster.
     time : Persistent, Emerging or Smoothed, optional
         Which steps count.
+    allow_missing : bool
+        Whether a node may have no data: NaN, or no entry. It then adds nothing to a score, and may
+        bridge a cluster. Entries for nodes that are not in `G` are left out. Both get a note.
     max_clusters : int
         Each further cluster is the best set that shares no node with those before it.
     replicates : int
@@ -80,7 +84,7 @@ def scan(
     ([0, 1, 2], 7.775, True)
     """
     run = Run(max_clusters, replicates, seed, n_jobs, time_limit, progress)
-    return run.scan(prepare(G, score, search, time), count, baseline)
+    return run.scan(prepare(G, score, search, time, allow_missing), count, baseline)
 
 
 class Scanner:
@@ -90,7 +94,7 @@ class Scanner:
 
     Parameters
     ----------
-    G, score, search, time
+    G, score, search, time, allow_missing
         As in `scan`.
 
     Examples
@@ -108,8 +112,9 @@ class Scanner:
         score: Score = Poisson(),
         search: Search = Connected(),
         time: Time | None = None,
+        allow_missing: bool = False,
     ) -> None:
-        self._setup = prepare(G, score, search, time)
+        self._setup = prepare(G, score, search, time, allow_missing)
 
     def scan(
         self,

@@ -4,6 +4,7 @@ import numbers
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import compress, islice
 from typing import Any, NoReturn, TypeAlias
 
 import networkx as nx
@@ -11,11 +12,14 @@ import numpy as np
 
 from graphscan.data.choice import Choice
 from graphscan.data.space import Space
+from graphscan.data.wording import listing
 from graphscan.errors import InputError
 from graphscan.solvers.arrays import Flags, Floats, Ints
 
 NodeData: TypeAlias = Any
 """An attribute's name, a mapping or pandas object keyed by node, or an array in node order."""
+
+_ALLOW = "pass allow_missing=True (--allow-missing)"
 
 
 @dataclass(frozen=True)
@@ -41,6 +45,9 @@ class Inputs:
     `span` is how many of the last steps the scan can reach: None when it has no time, 0 for all.
     `history` holds every step. So does `count`, unless the baseline is estimated: then the
     earlier steps have none, and serve only as its history.
+
+    Where there is no data, `history` is NaN, `count` and the baseline are 0, `present` is False.
+    Reading a baseline can reveal more such cells, so read it before `count`.
     """
 
     def __init__(
@@ -48,10 +55,12 @@ class Inputs:
     ) -> None:
         self.space, self.timed, self._baseline = space, span is not None, baseline
         self.notes: list[str] = []
+        self.measured = False  # whether values have a unit, unlike counts
+        partial = partial or space.allow_missing
         self.averaged = isinstance(count, Dated) and count.averaged
         if isinstance(count, numbers.Number):
             raise InputError("count needs a value for each node, not one number")
-        history, self.dates = read(space, count, "count", partial)
+        history, self.dates = read(space, self._on_nodes(count, "count"), "count", partial)
         if history.ndim != 1 + self.timed or history.size == 0:
             need = "a series, oldest first" if self.timed else "one number; series need time="
             raise InputError(f"count has shape {history.shape}, but each node needs {need}")
@@ -64,10 +73,48 @@ class Inputs:
         if self.timed and self.dates is None:
             dates = space.properties.get("dates", ())
             self.dates = dates if len(dates) == self.steps else None
-        if not partial:
-            self.require(np.isfinite(self.history), self.history, "count", "it must be finite")
+        self.present = np.broadcast_to(True, self.count.shape)
+        self._check_finite(self.history, "count", partial)
+        self._mark(self.count)
 
-    def beside(self, data: NodeData, name: str, partial: bool = False) -> Floats:
+    def _on_nodes(self, data: NodeData, name: str) -> NodeData:
+        """Under `allow_missing`, values by node without those for nodes that the graph lacks."""
+        if not self.space.allow_missing or not (isinstance(data, Mapping) or hasattr(data, "iloc")):
+            return data
+        keys = list(data if isinstance(data, Mapping) else data.index)
+        known = [key in self.space.index for key in keys]
+        if all(known) or not any(known):
+            return data
+        strays = [repr(key) for key, ok in zip(keys, known, strict=True) if not ok]
+        self.notes.append(f"Left out of {name}, as they are not nodes: {listing(strays, 60)}.")
+        if isinstance(data, Mapping):
+            return {key: data[key] for key in compress(keys, known)}
+        return data[known]
+
+    def _check_finite(self, values: Floats, name: str, partial: bool) -> None:
+        if not np.isfinite(values).all():
+            self.require(~np.isinf(values), values, name, "it must be finite")
+            self.require(partial | ~np.isnan(values), values, name, f"if it has no data, {_ALLOW}")
+
+    def _mark(self, values: Floats) -> None:
+        if (absent := np.isnan(values)).any():
+            self.present, self.count = self.present & ~absent, np.where(absent, 0.0, self.count)
+
+    @property
+    def complete(self) -> bool:
+        return bool(self.present.all())
+
+    def check(self, ok: Flags, values: Floats, name: str, rule: str) -> None:
+        """Require something of the values, in the shape of the counts, wherever there is data."""
+        self.require(ok | ~self.present, values, name, rule)
+
+    def beside(self, data: NodeData, name: str, fill: float = 0.0) -> Floats:
+        """Values in the shape of the counts, with `fill` where there is no data."""
+        values = self.given(data, name, self.space.allow_missing)
+        self._mark(values)
+        return values if self.complete else np.where(self.present, values, fill)
+
+    def given(self, data: NodeData, name: str, partial: bool) -> Floats:
         """Values in the shape of the counts. A node's single value holds for every step."""
         if isinstance(data, Estimator):
             if not self.timed:
@@ -76,15 +123,14 @@ class Inputs:
                 )
             earlier = ((0, 0), (self.count.shape[1] - self.span, 0))
             return np.pad(data._values(self, name), earlier, "edge")
-        values, dates = read(self.space, data, name, partial)
+        values, dates = read(self.space, self._on_nodes(data, name), name, partial)
         if values.ndim > 1 and (not self.timed or values.shape != self.history.shape):
             wanted = self.history.shape if self.timed else self.history.shape[:1]
             raise InputError(f"{name} has shape {values.shape}, but count has shape {wanted}")
         if _differ(dates, self.dates):
             raise InputError(f"{name} and count are labelled with different steps; align them")
         values = values.reshape(len(self.space), -1)
-        if not partial:
-            self.require(np.isfinite(values), values, name, "it must be finite")
+        self._check_finite(values, name, partial)
         return np.broadcast_to(values[:, -self.count.shape[1] :], self.count.shape)
 
     def check_aligned(self, streams: "Sequence[Inputs]") -> None:
@@ -97,9 +143,9 @@ class Inputs:
 
     def cases(self) -> tuple[Floats, Floats]:
         """Counts and baselines that are not negative, with no case where none can occur."""
-        count, baseline = self.count, self.baseline()
+        baseline, count = self.baseline(), self.count
         self.require(
-            self.history >= 0, self.history, "count", "it cannot be negative with this score"
+            ~(self.history < 0), self.history, "count", "it cannot be negative with this score"
         )
         self.require(baseline >= 0, baseline, "baseline", "it cannot be negative")
         self.require(
@@ -154,6 +200,8 @@ def read(
     if isinstance(data, str):
         values = space.attribute(data)
         mend = f"set that node attribute, or pass {name}= as a mapping or an array"
+        if space.labelled and values[0] is None and _on_edges(space.source, data):
+            mend = "the edges have it, so scan graphs.segments(G) or use --segments"
         return _stack(space, values, name, partial, f"has no attribute {data!r}; {mend}")
     if hasattr(data, "iloc"):
         return _from_pandas(space, data, name, partial)
@@ -174,6 +222,10 @@ def read(
     return _stack(space, list(data), name, partial, f"has None for its {name}")
 
 
+def _on_edges(graph: nx.Graph, name: str) -> bool:
+    return any(name in data for *_, data in islice(graph.edges(data=True), 1000))
+
+
 def group_numbers(space: Space, groups: NodeData) -> Ints:
     """Number the groups that an attribute, a mapping or a sequence puts the nodes in."""
     if hasattr(groups, "items"):
@@ -191,7 +243,11 @@ def _check_known(space: Space, keys: Any, name: str) -> None:
     for key in keys:
         if key not in space.index:
             twin = next((node for node in space.nodes if _bare(node) == _bare(key)), None)
-            mend = "remove it or add the node" if twin is None else f"the graph has {twin!r}"
+            mend = (
+                f"add it, or to leave it out {_ALLOW}"
+                if twin is None
+                else f"the graph has {twin!r}"
+            )
             raise InputError(f"{name} has a value for {key!r}, which is not a node; {mend}")
 
 
@@ -231,7 +287,8 @@ def _stack(
 ) -> tuple[Floats, Sequence[Any] | None]:
     missing = [i for i, value in enumerate(values) if value is None]
     if missing and (not partial or len(missing) == len(values)):
-        raise InputError(f"node {space.nodes[missing[0]]!r} {absent}")
+        some = f"; if it has no data, {_ALLOW}" if len(missing) < len(values) else ""
+        raise InputError(f"node {space.nodes[missing[0]]!r} {absent}{some}")
     first = next(value for value in values if value is not None)
     dates = _shared_steps(space, values, first, name) if hasattr(first, "iloc") else None
     try:

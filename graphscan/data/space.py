@@ -23,7 +23,7 @@ _DEGREES = re.compile(
 class Space:
     """Nodes numbered in the graph's order, their simple undirected edges, and their positions."""
 
-    def __init__(self, graph: Any) -> None:
+    def __init__(self, graph: Any, allow_missing: bool = False) -> None:
         self.source = graph if hasattr(graph, "tocoo") else as_networkx(graph)
         self.labelled = isinstance(self.source, nx.Graph)
         if not self.labelled and (graph.ndim != 2 or graph.shape[0] != graph.shape[1]):
@@ -34,6 +34,8 @@ class Space:
         if not self.nodes:
             raise InputError("the graph has no nodes")
         self.properties = self.source.graph if self.labelled else {}
+        check_choice("allow_missing", allow_missing, (True, False))
+        self.allow_missing = allow_missing or self.properties.get("allow_missing") is True
         coordinates = self.properties.get("coordinates")
         check_choice('G.graph["coordinates"]', coordinates, ("lonlat", "planar", None))
         self.lonlat = is_lonlat(self.properties)

@@ -17,7 +17,7 @@ from graphscan.engine.sweep import Outcome, Sweep, merge
 from graphscan.errors import Interrupted, check_choice, check_number, check_whole
 from graphscan.plans.averaging import AveragingPlan, serially
 from graphscan.plans.base import Finding, Plan
-from graphscan.plans.layers import Problem
+from graphscan.plans.layers import Layer, Problem
 from graphscan.result import Cluster, ScanResult
 from graphscan.result.records import Backdrop, Course
 from graphscan.solvers.arrays import Flags
@@ -76,11 +76,6 @@ class Run:
             [_cluster(outcome, analysis) for outcome, _ in found], analysis
         )
         layer = found[0][1].layer if found else None
-        shading = (
-            layer.problem.model.shading(layer.steps)
-            if layer
-            else problem.model.shading(slice(None))
-        )
         result = ScanResult(
             clusters=tuple(clusters),
             optimal=all(outcome.optimal for outcome in outcomes),
@@ -98,7 +93,7 @@ class Run:
             graph_size=len(setup.space),
             distance=setup.plan.distance,
             notes=analysis.notes + self._notes(plan, [finding for _, finding in found]),
-            _backdrop=Backdrop.of(setup.space, *shading),
+            _backdrop=_backdrop(analysis, layer),
             _courses=tuple(_course(finding, analysis) for _, finding in found if setup.time),
             _names=_names(setup.space, clusters),
         )
@@ -192,7 +187,12 @@ def _cluster(outcome: Outcome, analysis: Analysis) -> Cluster:
     layer = finding.layer
     fields = layer.problem.model.report(layer.form, layer.steps, finding.nodes)
     fields |= {"nodes": finding.nodes, **finding.details}
-    for name in {"nodes", "triggered", "bridged"} & fields.keys():
+    lacking = finding.nodes[
+        analysis.without_data(layer.steps, layer.problem.streams)[finding.nodes]
+    ]
+    if len(lacking) and "bridged" not in fields:
+        fields["no_data"] = lacking
+    for name in {"nodes", "triggered", "bridged", "no_data"} & fields.keys():
         fields[name] = frozenset(map(labels.__getitem__, fields[name].tolist()))
     if "probability" in fields:
         fields["probability"] = {labels[at]: p for at, p in fields["probability"].items()}
@@ -213,6 +213,13 @@ def _cluster(outcome: Outcome, analysis: Analysis) -> Cluster:
         duration=layer.steps.stop - layer.steps.start,
         **fields,
     )
+
+
+def _backdrop(analysis: Analysis, layer: Layer | None) -> Backdrop:
+    problem, steps = (layer.problem, layer.steps) if layer else (analysis.problem, slice(None))
+    shading, label = problem.model.shading(steps)
+    shading = np.where(analysis.without_data(steps, problem.streams), np.nan, shading)
+    return Backdrop.of(analysis.inputs.space, shading, label)
 
 
 def _course(finding: Finding, analysis: Analysis) -> Course:

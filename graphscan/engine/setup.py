@@ -1,6 +1,6 @@
 """From the user's choices and data to a problem and a plan, refusing what has no meaning."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -19,6 +19,7 @@ from graphscan.plans.layers import Problem, StreamProblem, smoothed, summed
 from graphscan.plans.search import Search
 from graphscan.scores.base import Score
 from graphscan.scores.model import Model
+from graphscan.solvers.arrays import Flags
 from graphscan.temporal.baselines import Baseline
 from graphscan.temporal.windows import Emerging, Persistent, Smoothed, Time
 
@@ -32,6 +33,12 @@ class Analysis:
     streams: dict[Hashable, Inputs]  # one, under None, where there are no streams
     sampled: bool
     notes: tuple[str, ...]
+
+    def without_data(self, steps: slice, streams: Sequence[Hashable] | None) -> Flags:
+        """Which nodes have no data at any of some steps, in any of some streams."""
+        names = streams or list(self.streams)
+        recent = [self.streams[name].present[:, -self.streams[name].span :] for name in names]
+        return ~np.any([present[:, steps] for present in recent], axis=(0, 2))
 
     @property
     def inputs(self) -> Inputs:
@@ -59,7 +66,7 @@ class Setup:
             shared = summed(models), problem.signs, problem.time, tuple(streams)
             problem = StreamProblem(*shared, models=tuple(models), best_subset=count.best_subset)
         if isinstance(baseline, Baseline) and baseline.level == "RATS":
-            self._check_regional(count, tested)
+            self._check_regional(count, inputs, tested)
             problem = replace(
                 problem, regional=(baseline, baseline._window(inputs.history, inputs.span))
             )
@@ -70,7 +77,7 @@ class Setup:
         )
         sampled = self._check_sample(inputs, tested)
         read = (note for each in streams.values() for note in each.notes)
-        notes = dict.fromkeys([*self._notes(), *read, *self._sparse(problem.model)])
+        notes = dict.fromkeys([*self._notes(), *read, *self._sparse(inputs)])
         return Analysis(plan, problem, streams, sampled, tuple(notes))
 
     def split(
@@ -105,13 +112,17 @@ class Setup:
 
     def _model(self, inputs: Inputs, tested: bool) -> Model:
         model = self.score._model(inputs)
+        if not inputs.complete:
+            inputs.notes.append(_gaps(inputs, "reading" if self.score._partial else "data"))
         if tested:
             self.score._check_null(inputs)
         if isinstance(self.time, Smoothed) and not inputs.averaged:
             model, inputs.span = smoothed(model, self.time), 1
         return model
 
-    def _check_regional(self, count: NodeData, tested: bool) -> None:
+    def _check_regional(self, count: NodeData, inputs: Inputs, tested: bool) -> None:
+        if np.isnan(inputs.history).any():
+            raise InputError("level='RATS' needs data for every node and step; use level='BATS'")
         if isinstance(count, Streams):
             raise InputError("level='RATS' takes one stream; sum them, or use level='BATS'")
         if tested:
@@ -143,9 +154,9 @@ class Setup:
             )
         return True
 
-    def _sparse(self, model: Model) -> list[str]:
+    def _sparse(self, inputs: Inputs) -> list[str]:
         """Nodes without data cost a connected set nothing, so it sprawls through them."""
-        share = float(model.weights.any(axis=0).mean())
+        share = float(inputs.present.any(axis=1).mean())
         if share >= 0.5 or self.plan.random or not self.search._has(Trait.EDGES):
             return []
         return [
@@ -172,10 +183,20 @@ class Setup:
         return notes
 
 
-def prepare(graph: Any, score: Score, search: Search, time: Time | None) -> Setup:
+def _gaps(inputs: Inputs, what: str) -> str:
+    without = ~inputs.present.any(axis=1)
+    nodes, gaps = int(without.sum()), int((~inputs.present[~without]).sum())
+    notes = [f"{nodes:,} of the {without.size:,} nodes have no {what}."] * bool(nodes)
+    others = " of the others" * bool(nodes)
+    return " ".join(notes + [f"{gaps:,} values{others} are missing, and add nothing."] * bool(gaps))
+
+
+def prepare(
+    graph: Any, score: Score, search: Search, time: Time | None, allow_missing: bool = False
+) -> Setup:
     check_kind("score", score, Score, "Poisson() or Kulldorff()")
     check_kind("search", search, Search, "Connected() or Circles()")
     check_kind("time", time, (Time, type(None)), "Persistent(7) or Emerging(3)")
     check_choices([score, search, time], {"score": score, "search": search, "time": time})
-    space = Space(graph)
+    space = Space(graph, allow_missing)
     return Setup(space, score, search, time, search._plan(space))

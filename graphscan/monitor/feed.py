@@ -68,9 +68,11 @@ class Feed:
         each[0].check_aligned(each[1:])
         for inputs in each:
             self._check(inputs, given)
+        # A cell without a baseline has no data either, and is kept as NaN.
         baselines = np.array([inputs.baseline() for inputs in each]) if given else None
+        counts = np.array([np.where(inputs.present, inputs.history, np.nan) for inputs in each])
         dates = [] if each[0].dates is None else list(map(plain_date, each[0].dates))
-        return np.array([inputs.history for inputs in each]), baselines, dates
+        return counts, baselines, dates
 
     def _check(self, inputs: Inputs, given: bool) -> None:
         """Refuse what the score would, since a bad step that was kept would spoil later scans."""

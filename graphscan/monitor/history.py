@@ -40,6 +40,7 @@ class History:
                 if step < len(self.dates)
                 else (count, baseline)
             )
+            values = np.nan_to_num(values)  # where a count is missing, its baseline is 0
             self._averaged = step, averages
             before = values[[1, 1]] if step == 0 else averages
             averages = before + time.weight * (values - before)

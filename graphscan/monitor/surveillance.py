@@ -76,7 +76,7 @@ class Monitor:
 
     Parameters
     ----------
-    G, score, search, time
+    G, score, search, time, allow_missing
         As in `scan`.
     baseline : Baseline, or values as in `scan`
         How to estimate the baselines, or those of any step that comes without its own.
@@ -113,6 +113,7 @@ class Monitor:
         false_alarm_rate: float = 1 / 30,
         threshold: float | None = None,
         memory: int | None = None,
+        allow_missing: bool = False,
     ) -> None:
         check_kind("time", time, Time, "Persistent(3) or Emerging(3)")
         check_number("false_alarm_rate", false_alarm_rate, 0, 1, ends="()")
@@ -120,7 +121,8 @@ class Monitor:
             check_whole("memory", memory, int(np.ceil(1 / false_alarm_rate - 1)))
         if not time._span:
             raise InputError("a monitor looks at the latest steps; use prospective windows")
-        self._setup, self._time, self._history = prepare(G, score, search, time), time, History()
+        self._setup = prepare(G, score, search, time, allow_missing)
+        self._time, self._history = time, History()
         if threshold is not None:  # a log Bayes factor may be negative
             least, ends = (-np.inf, "()") if self._setup.plan.random else (0.0, "[)")
             check_number("threshold", threshold, least, ends=ends)
@@ -292,7 +294,8 @@ class Monitor:
         """Write the graph, settings, history and alerts to one JSON file, whole or not at all."""
         fields = {
             "graph": saved.record_graph(self._setup.space),
-            "settings": self._settings(),
+            "settings": self._settings()
+            | ({"allow_missing": True} if self._setup.space.allow_missing else {}),
             "history": self._history.to_dict(),
             "alerts": [
                 [encode(a.date), encode(a.threshold), a.result.to_dict()] for a in self.alerts

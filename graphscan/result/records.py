@@ -85,6 +85,8 @@ class Cluster:
     probability : mapping
         Under `Bayesian`, each node's chance of belonging, given that there is a cluster, highest
         first. It lists `nodes` and every other node above 0.001.
+    no_data : frozenset
+        The nodes of the cluster that have no data, if there are any.
     """
 
     nodes: frozenset[Hashable]
@@ -110,6 +112,7 @@ class Cluster:
     triggered: frozenset[Hashable] | None = None
     bridged: frozenset[Hashable] | None = None
     probability: Mapping[Hashable, float] | None = added(None)
+    no_data: frozenset[Hashable] | None = added(None)
 
     def __repr__(self) -> str:
         p_value = "" if self.p_value is None else f", p_value={self.p_value:.4g}"

@@ -13,7 +13,7 @@ from graphscan.errors import InputError
 
 VERSION = 1
 
-_SETS = ("nodes", "triggered", "bridged")
+_SETS = ("nodes", "triggered", "bridged", "no_data")
 
 
 def record(instance: Any) -> dict[str, Any]:

@@ -84,6 +84,8 @@ def _members(rank: int, cluster: Cluster, names: Mapping[Hashable, str]) -> list
         lines = _chances(cluster, names)
     if cluster.shape is not None:
         lines = [str(cluster.shape)]
+    if cluster.no_data:
+        lines.append(f"without data: {named(cluster.no_data)}")
     if cluster.streams:
         lines.append(f"streams: {', '.join(map(str, cluster.streams))}")
     if cluster.rates:

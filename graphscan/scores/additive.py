@@ -1,12 +1,8 @@
 """The plain sum of node weights."""
 
-from functools import partial
-
-import numpy as np
-
 from graphscan.data.inputs import Inputs
 from graphscan.scores.base import DirectedScore
-from graphscan.scores.model import Model, SumModel, shuffled
+from graphscan.scores.model import Model, SumModel, presence, shuffler
 from graphscan.solvers.forms import LINEAR, Form
 
 
@@ -26,6 +22,8 @@ class Additive(DirectedScore):
 
     def _model(self, inputs: Inputs) -> Model:
         weight = inputs.recent(inputs.count)
-        ones, mean = np.ones_like(weight), np.full_like(weight, inputs.count.mean())
-        draw = partial(shuffled, inputs.count, weight.shape)
-        return SumModel(Form(LINEAR), weight, ones, draw, weight, mean, ones[0], inputs.count.size)
+        (ones, mass), mean = presence(inputs), inputs.count.sum() / max(inputs.present.sum(), 1)
+        draw = shuffler(inputs, inputs.count)
+        return SumModel(
+            Form(LINEAR), weight, ones, draw, weight, mean * ones, mass, inputs.count.size
+        )

@@ -1,5 +1,6 @@
 """The model of a score that a user wrote, from its public hooks."""
 
+from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,7 +11,7 @@ from graphscan.data.traits import Trait
 from graphscan.errors import InputError
 from graphscan.scores.model import Model, SumModel, conditional_form
 from graphscan.solvers import forms
-from graphscan.solvers.arrays import Floats
+from graphscan.solvers.arrays import Flags, Floats
 from graphscan.solvers.forms import Form
 
 _LIKELY = {Trait.CONVEX, Trait.LIKELIHOOD}
@@ -28,8 +29,8 @@ _CONDITIONAL = (forms.KULLDORFF, forms.BERNOULLI)
 
 
 def custom_model(score: Any, formula: str, inputs: Inputs) -> Model:
-    baseline = inputs.baseline() if score._reads_baseline else np.ones_like(inputs.count)
-    hooks = _Hooks(score, FORMULAS[formula][0], inputs.count, baseline, inputs.span)
+    baseline = inputs.baseline() if score._reads_baseline else 1.0 * inputs.present
+    hooks = _Hooks(score, FORMULAS[formula][0], inputs.count, baseline, inputs.present, inputs.span)
     values, weights = hooks.terms(inputs.count)
     _check(hooks.kind, values, weights, inputs)
     conditional = hooks.kind in _CONDITIONAL
@@ -61,6 +62,7 @@ class _Hooks:
     kind: int
     count: Floats
     baseline: Floats
+    present: Flags
     span: int
 
     def _shaped(self, hook: str, values: Any) -> Floats:
@@ -73,12 +75,14 @@ class _Hooks:
 
     def terms(self, count: Floats) -> tuple[Floats, Floats]:
         # Copies, so that a hook that works in place spoils nothing.
-        terms = self.score.terms(count.copy(), self.baseline.copy())
+        with nullcontext() if self.present.all() else np.errstate(all="ignore"):
+            terms = self.score.terms(count.copy(), self.baseline.copy())
         if self.kind == forms.LINEAR:
             terms = terms, 1.0
         elif not isinstance(terms, tuple) or len(terms) != 2:
             raise InputError(f"{type(self.score).__name__}.terms must return a pair, (C, B)")
-        return self._shaped("terms", terms[0]), self._shaped("terms", terms[1])
+        values, weights = (np.where(self.present, self._shaped("terms", t), 0.0) for t in terms)
+        return values, weights
 
     def draw(self, rng: np.random.Generator, rows: int) -> Floats:
         observed, weights = self.terms(self.count)

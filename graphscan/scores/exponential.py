@@ -28,6 +28,7 @@ class Exponential(DirectedScore):
     _offers = EXPECTATION_BASED
 
     def _model(self, inputs: Inputs) -> Model:
+        inputs.measured = True
         values, means = inputs.cases()
         if self.direction != "high":
             rule = "that makes the low score infinite; use direction='high', or a positive value"

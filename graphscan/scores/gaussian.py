@@ -33,12 +33,12 @@ class Gaussian(DirectedScore):
     _offers = EXPECTATION_BASED
 
     def _model(self, inputs: Inputs) -> Model:
-        means = inputs.baseline()
+        means, deviations = _moments(inputs, self.std)
         rule = (
             "this score multiplies the mean, so it must be positive; shift values and means alike"
         )
         inputs.require((means > 0) | ((means == 0) & (inputs.count == 0)), means, "baseline", rule)
-        value, mean, std = map(inputs.recent, (inputs.count, means, _deviations(inputs, self.std)))
+        value, mean, std = map(inputs.recent, (inputs.count, means, deviations))
         weights = (mean / std) ** 2
         draw = partial(_draw_means, weights)
         return Model(
@@ -68,26 +68,28 @@ class GaussianVariance(DirectedScore):
     _offers = EXPECTATION_BASED
 
     def _model(self, inputs: Inputs) -> Model:
-        means = inputs.baseline()
+        means, deviations = _moments(inputs, self.std)
         if self.direction != "high":
             rule = "it equals its mean, which makes the low score infinite; use direction='high'"
-            inputs.require(inputs.count != means, inputs.count, "count", rule)
-        value, mean, std = map(inputs.recent, (inputs.count, means, _deviations(inputs, self.std)))
+            inputs.check(inputs.count != means, inputs.count, "count", rule)
+        value, mean, std = map(inputs.recent, (inputs.count, means, deviations))
         # Halving both sums halves the exponential score, which gives this one.
-        halves, squares = np.full_like(value, 0.5), 0.5 * ((value - mean) / std) ** 2
-        draw = partial(_draw_squares, value.shape)
+        halves, squares = 0.5 * inputs.recent(inputs.present), 0.5 * ((value - mean) / std) ** 2
+        draw = partial(_draw_squares, halves)
         return Model(Form(EXPONENTIAL), squares, halves, draw, value, mean, halves.sum(0))
 
 
-def _deviations(inputs: Inputs, std: NodeData) -> Floats:
-    values = inputs.beside(std, "std")
-    inputs.require(values > 0, values, "std", "it must be positive")
-    return values
+def _moments(inputs: Inputs, std: NodeData) -> tuple[Floats, Floats]:
+    """The means and the standard deviations. Either may reveal that a cell has no data."""
+    inputs.measured = True
+    means, deviations = inputs.baseline(), inputs.beside(std, "std", 1.0)
+    inputs.require(deviations > 0, deviations, "std", "it must be positive")
+    return means if inputs.complete else means * inputs.present, deviations
 
 
 def _draw_means(weights: Floats, rng: np.random.Generator, rows: int) -> Floats:
     return weights + np.sqrt(weights) * rng.standard_normal((rows, *weights.shape))
 
 
-def _draw_squares(shape: tuple[int, ...], rng: np.random.Generator, rows: int) -> Floats:
-    return 0.5 * rng.standard_normal((rows, *shape)) ** 2
+def _draw_squares(halves: Floats, rng: np.random.Generator, rows: int) -> Floats:
+    return halves * rng.standard_normal((rows, *halves.shape)) ** 2

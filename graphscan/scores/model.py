@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from graphscan.solvers.arrays import Floats, Ints
+from graphscan.data.inputs import Inputs
+from graphscan.solvers.arrays import Flags, Floats, Ints
 from graphscan.solvers.forms import Form
 
 Draw = Callable[[np.random.Generator, int], Floats]
@@ -66,10 +68,23 @@ def conditional_form(kind: int, count: Floats, baseline: Floats) -> Form:
     return Form(kind, 1.0, cases / (people or 1.0), cases, people)
 
 
-def shuffled(pool: Floats, shape: tuple[int, ...], rng: np.random.Generator, rows: int) -> Floats:
-    """Replicates whose values are dealt from a pool: those of all steps."""
-    dealt = rng.permuted(np.tile(pool.ravel(), (rows, 1)), axis=1)
-    return dealt[:, : shape[0] * shape[1]].reshape(rows, *shape)
+def shuffler(inputs: Inputs, values: Floats, blank: float = 0.0) -> Draw:
+    """Replicates that deal the values of all steps among the cells that have data."""
+    return partial(_shuffled, values[inputs.present], inputs.recent(inputs.present) > 0, blank)
+
+
+def _shuffled(
+    pool: Floats, present: Flags, blank: float, rng: np.random.Generator, rows: int
+) -> Floats:
+    dealt = np.full((rows, *present.shape), blank)
+    dealt[:, present] = rng.permuted(np.tile(pool, (rows, 1)), axis=1)[:, : present.sum()]
+    return dealt
+
+
+def presence(inputs: Inputs) -> tuple[Floats, Floats]:
+    """The weights and the mass of a score that counts values."""
+    weights = inputs.recent(inputs.present)
+    return weights, weights.max(axis=0)
 
 
 class SumModel(Model):

@@ -11,7 +11,7 @@ from graphscan.data.choice import added
 from graphscan.data.inputs import Inputs
 from graphscan.errors import check_number
 from graphscan.scores.base import Score
-from graphscan.scores.model import Model, View, shuffled
+from graphscan.scores.model import Model, View, presence, shuffler
 from graphscan.scores.pvalues import Null, check_null, read_p_values
 from graphscan.solvers.arrays import Floats, Ints
 from graphscan.solvers.forms import BINOMIAL, CRITICISM, Form
@@ -32,11 +32,12 @@ class _PValueScore(Score):
     def _model(self, inputs: Inputs) -> Model:
         everything = read_p_values(inputs, self.null)
         p = inputs.recent(everything)
-        ones, form = np.ones_like(p), Form(self._kind, rate=float(self.alpha_max))
+        (ones, mass), form = presence(inputs), Form(self._kind, rate=float(self.alpha_max))
         if self.null == "shuffle":
-            draw = partial(shuffled, everything, p.shape)
-            return _Thresholds(form, p, ones, draw, p, ones, ones[0], everything.size)
-        return _Thresholds(form, p, ones, partial(_draw, p.shape), p, ones, ones[0])
+            return _Thresholds(
+                form, p, ones, shuffler(inputs, everything, 1.0), p, ones, mass, everything.size
+            )
+        return _Thresholds(form, p, ones, partial(_draw, ones), p, ones, mass)
 
 
 class BerkJones(_PValueScore):
@@ -78,11 +79,15 @@ class _Thresholds(Model):
         for row, p in enumerate(values[:, None]):
             for alpha in np.unique(p[p <= self.form.rate]).tolist():
                 small = (p <= alpha).astype(float)
-                yield View(small, self.form._replace(rate=alpha), slice(row, row + 1), -p)
+                levels = np.where(self.weights > 0, -p, 0.0)  # a node without data may bridge
+                yield View(small, self.form._replace(rate=alpha), slice(row, row + 1), levels)
 
     def report(self, form: Form, steps: slice, nodes: Ints) -> dict[str, Any]:
         p = self.values[steps, nodes]
-        count, expected = float((p <= form.rate).sum()), form.rate * p.size
+        count, expected = (
+            float((p <= form.rate).sum()),
+            form.rate * float(self.weights[steps, nodes].sum()),
+        )
         risk = count / expected
         return {"count": count, "expected": expected, "relative_risk": risk, "alpha": form.rate}
 
@@ -90,5 +95,5 @@ class _Thresholds(Model):
         return -np.log10(self.values[steps].min(0)), "-log10 p"
 
 
-def _draw(shape: tuple[int, ...], rng: np.random.Generator, rows: int) -> Floats:
-    return 1.0 - rng.random((rows, *shape))
+def _draw(present: Floats, rng: np.random.Generator, rows: int) -> Floats:
+    return 1.0 - present * rng.random((rows, *present.shape))

@@ -1,13 +1,12 @@
 """SaTScan's normal model, for measurements whose mean and variance are unknown."""
 
-from functools import partial
 from typing import Any
 
 import numpy as np
 
 from graphscan.data.inputs import Inputs
 from graphscan.scores.base import LIKELIHOOD, DirectedScore
-from graphscan.scores.model import Model, shuffled
+from graphscan.scores.model import Model, presence, shuffler
 from graphscan.solvers.arrays import Floats, Ints
 from graphscan.solvers.forms import NORMAL, Form
 
@@ -44,16 +43,16 @@ class Normal(DirectedScore):
     _reads_baseline = False
 
     def _model(self, inputs: Inputs) -> Model:
-        everything = 1.0 + _standardized(inputs.count)  # so that the null's rate is 1
-        values, total = inputs.recent(everything), float(everything.size)
-        ones, mean = np.ones_like(values), np.full_like(values, inputs.count.mean())
-        form, draw = Form(NORMAL, 1.0, 1.0, total, total), partial(shuffled, everything, ones.shape)
-        count = inputs.recent(inputs.count)
-        return _Measurements(form, values, ones, draw, count, mean, ones[0], everything.size)
+        known, everything = inputs.count[inputs.present], np.zeros(inputs.count.shape)
+        everything[inputs.present] = 1.0 + _standardized(known)  # so that the null's rate is 1
+        values, total, (ones, mass) = inputs.recent(everything), float(known.size), presence(inputs)
+        form, draw = Form(NORMAL, 1.0, 1.0, total, total), shuffler(inputs, everything)
+        count, expected = inputs.recent(inputs.count), known.sum() / max(total, 1.0) * ones
+        return _Measurements(form, values, ones, draw, count, expected, mass, everything.size)
 
 
 def _standardized(values: Floats) -> Floats:
-    if values.min() == values.max():
+    if not values.size or values.min() == values.max():
         return np.zeros_like(values)
     centered = values - values.mean()
     centered -= centered.mean()  # what rounding left of a mean that is far from 0
@@ -66,4 +65,4 @@ class _Measurements(Model):
         return super().report(form, steps, nodes) | {"relative_risk": None}
 
     def shading(self, steps: slice) -> tuple[Floats, str]:
-        return self.values[steps].mean(0) - 1.0, "standard deviations from the mean"
+        return super().shading(steps)[0] - 1.0, "standard deviations from the mean"

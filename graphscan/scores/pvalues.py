@@ -8,7 +8,7 @@ import numpy as np
 from graphscan.data.inputs import Inputs
 from graphscan.errors import check_choice
 from graphscan.scores.base import LIKELIHOOD, Score
-from graphscan.scores.model import Draw, Model, shuffled
+from graphscan.scores.model import Model, presence, shuffler
 from graphscan.solvers.arrays import Floats, Ints
 from graphscan.solvers.forms import GAUSSIAN, Form
 
@@ -53,13 +53,12 @@ class PValues(Score):
         from scipy.special import ndtri
 
         p = read_p_values(inputs, self.null)
-        z = -ndtri(np.minimum(p, p[p < 1].max(initial=1 - 0.5 / p.size)))
-        count = inputs.recent(z)
-        ones, form = np.ones_like(count), Form(GAUSSIAN)  # whose null has a mean of 1
-        draw: Draw = partial(_draw, count.shape)
-        if self.null == "shuffle":
-            draw = partial(shuffled, 1.0 + z, count.shape)
-        return _Shift(form, 1.0 + count, ones, draw, count, 0.0 * ones, ones[0], p.size)
+        highest = p[p < 1].max(initial=1 - 0.5 / max(inputs.present.sum(), 1))
+        z = np.where(inputs.present, -ndtri(np.minimum(p, highest)), 0.0)
+        count, (ones, mass) = inputs.recent(z), presence(inputs)
+        draw = shuffler(inputs, 1.0 + z) if self.null == "shuffle" else partial(_draw, ones)
+        form = Form(GAUSSIAN)  # whose null has a mean of 1
+        return _Shift(form, ones + count, ones, draw, count, 0.0 * ones, mass, p.size)
 
 
 def check_null(null: Null) -> None:
@@ -67,12 +66,12 @@ def check_null(null: Null) -> None:
 
 
 def read_p_values(inputs: Inputs, null: Null) -> Floats:
-    """The checked p-values, with a note if the graph has no say in rejecting a uniform null."""
-    p = inputs.count
+    """The p-values, 1 where there is none; with a note if any graph would reject the null."""
+    p, size = np.where(inputs.present, inputs.count, 1.0), max(int(inputs.present.sum()), 1)
     rule = "it must be a p-value above 0; write 0 as the least value that the test resolves"
     inputs.require((p > 0) & (p <= 1), p, "count", rule)
-    small = float((p < 0.05).mean())
-    if null == "uniform" and small > max(0.15, 0.05 + 2 / np.sqrt(p.size)):
+    small = (p < 0.05).sum() / size
+    if null == "uniform" and small > max(0.15, 0.05 + 2 / np.sqrt(size)):
         inputs.notes.append(
             f"{small:.0%} of the p-values are below 0.05, so some cluster would stand out on any "
             'graph. To ask whether the small ones lie together, test with null="shuffle".'
@@ -85,8 +84,8 @@ class _Shift(Model):
         return super().report(form, steps, nodes) | {"relative_risk": None}
 
     def shading(self, steps: slice) -> tuple[Floats, str]:
-        return self.count[steps].mean(0), "z-score"
+        return super().shading(steps)[0] - 1.0, "z-score"
 
 
-def _draw(shape: tuple[int, ...], rng: np.random.Generator, rows: int) -> Floats:
-    return 1.0 + rng.standard_normal((rows, *shape))
+def _draw(present: Floats, rng: np.random.Generator, rows: int) -> Floats:
+    return present * (1.0 + rng.standard_normal((rows, *present.shape)))

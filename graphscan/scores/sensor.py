@@ -47,10 +47,10 @@ class Sensor(Score):
             check_number("tpr, which must exceed fpr,", self.tpr, least, 1, ends="()")
 
     def _model(self, inputs: Inputs) -> Model:
-        readings, absent = inputs.count, np.isnan(inputs.count)
+        readings, absent = inputs.count, ~inputs.present
         rule = "a reading must be 0, 1, or NaN for none"
         inputs.require(absent | (readings == 0) | (readings == 1), readings, "count", rule)
-        tpr, fpr = inputs.beside(self.tpr, "tpr", True), inputs.beside(self.fpr, "fpr", True)
+        tpr, fpr = inputs.given(self.tpr, "tpr", True), inputs.given(self.fpr, "fpr", True)
         inputs.require(absent | ((fpr > 0) & (fpr < 1)), fpr, "fpr", "it must be in (0, 1)")
         inputs.require(absent | ((tpr > fpr) & (tpr < 1)), tpr, "tpr", "it must be in (fpr, 1)")
         # Equal rates give a node without a reading a weight of 0.
@@ -59,8 +59,6 @@ class Sensor(Score):
         triggered, present = inputs.recent(readings == 1), inputs.recent(~absent)
         weight, draw = np.where(triggered, on, off), partial(_draw, on, off, fpr)
         mass = np.ones(len(readings))
-        if unread := int((present.sum(0) == 0).sum()):
-            inputs.notes.append(f"{unread:,} of the {len(readings):,} nodes have no reading.")
         return _Readings(Form(LINEAR), weight, present, draw, triggered, fpr * present, mass)
 
 
