@@ -3,6 +3,8 @@
 import importlib
 import math
 import numbers
+import sys
+import warnings
 from collections.abc import Collection
 from types import ModuleType
 from typing import Any
@@ -72,3 +74,11 @@ def import_extra(module: str, extra: str) -> ModuleType:
             f"this needs {module}: install graphscan with its '{extra}' extra, "
             f"as in pip install '.[{extra}]' from its source folder"
         ) from error
+
+
+def warn_caller(message: str) -> None:
+    """Warn, naming the line that called into the package."""
+    frame, level, inside = sys._getframe(), 1, ("graphscan.", "contextlib")
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith(inside):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, stacklevel=level)

@@ -9,7 +9,7 @@ import numpy as np
 
 from graphscan.data.space import Space, as_positions
 from graphscan.data.wording import when
-from graphscan.errors import InputError
+from graphscan.errors import InputError, import_extra
 from graphscan.result.records import Backdrop, Cluster, ScanRecord
 from graphscan.solvers.arrays import Floats, Ints
 
@@ -43,7 +43,7 @@ def _stretch(backdrop: Backdrop) -> float:
 
 def figure_size(backdrop: Backdrop | None, clusters: int) -> tuple[float, float]:
     """Inches that suit the map's proportions, with room for the legend."""
-    shape = 0.8
+    shape, backdrop = 0.8, backdrop and _unwrapped(backdrop)
     if backdrop is not None and backdrop.positions is not None:
         width, height = np.ptp(backdrop.positions[:, :2], axis=0) + 1e-100
         shape = _stretch(backdrop) * height / width
@@ -57,6 +57,7 @@ def clusters(result: ScanRecord, graph: Any, ax: "Axes | None", pos: Any) -> "Ax
             raise InputError("a loaded result has no graph; pass it: result.plot(G)")
         space = Space(graph)
         backdrop = Backdrop.of(space, np.full(len(space), np.nan), "")
+    backdrop = _unwrapped(backdrop)
     if chances := result._probability:
         shading = np.array([chances.get(node, 0.0) for node in backdrop.nodes])
         backdrop = replace(backdrop, shading=shading, label=_PROBABILITY)
@@ -101,6 +102,22 @@ def clusters(result: ScanRecord, graph: Any, ax: "Axes | None", pos: Any) -> "Ax
     ax.set_aspect(stretch, adjustable="datalim")
     ax.set_axis_off()
     return ax
+
+
+def _unwrapped(backdrop: Backdrop) -> Backdrop:
+    """A map that crosses the date line, with its longitudes cut where it is empty instead."""
+    if not backdrop.lonlat or backdrop.positions is None or np.ptp(backdrop.positions[:, 0]) < 180:
+        return backdrop
+    around = np.sort(backdrop.positions[:, 0] % 360)
+    gaps = np.diff(around, append=around[0] + 360)
+    cut = around[gaps.argmax()] + gaps.max() / 2
+
+    def moved(xy: Floats) -> Floats:
+        return np.c_[(xy[:, 0] - cut) % 360 + cut - 360, xy[:, 1]]
+
+    areas = [import_extra("shapely", "geo").transform(area, moved) for area in backdrop.areas]
+    fits = gaps.max() > 90  # a map of the world stays as it is
+    return replace(backdrop, positions=moved(backdrop.positions), areas=areas) if fits else backdrop
 
 
 def _positions(backdrop: Backdrop, edges: Ints, pos: Mapping[Hashable, Any] | None) -> Floats:
@@ -212,7 +229,7 @@ def caption(cluster: Cluster) -> str:
     score = f"log Bayes factor {cluster.score:.1f}" if estimated else f"score {cluster.score:.2f}"
     parts = [f"{size:,} node{'s' * (size != 1)}", score]
     if cluster.start is not None:
-        parts.append(f"{when(cluster.start)} to {when(cluster.end)}")
+        parts.append(f"{when(cluster.start)} to {when(cluster._until)}")
     if cluster.relative_risk is not None:
         parts.append(f"relative risk {cluster.relative_risk:.2f}")
     if cluster.p_value is not None:

@@ -26,11 +26,16 @@ class Backdrop:
     shading: Floats
     label: str
     areas: Sequence[Any] = ()  # the nodes' polygons
+    no_data: Sequence[int] = ()
 
     @classmethod
-    def of(cls, space: Space, shading: Floats, label: str) -> "Backdrop":
+    def of(
+        cls, space: Space, shading: Floats, label: str, no_data: Sequence[int] = ()
+    ) -> "Backdrop":
         positions = space.positions_if_any
-        return cls(space.nodes, space.graph, positions, space.lonlat, shading, label, space.areas)
+        return cls(
+            space.nodes, space.graph, positions, space.lonlat, shading, label, space.areas, no_data
+        )
 
 
 @dataclass(frozen=True)
@@ -70,6 +75,8 @@ class Cluster:
         The number of steps; 1 without time.
     start, end
         The first and last step, as the data's own dates if it has any.
+    last_day : datetime.date
+        Where the steps are weeks, months or years that a reader made, the last day of `end`.
     rates : tuple of float
         The relative risk at each step of an emerging cluster.
     streams : tuple
@@ -113,6 +120,11 @@ class Cluster:
     bridged: frozenset[Hashable] | None = None
     probability: Mapping[Hashable, float] | None = added(None)
     no_data: frozenset[Hashable] | None = added(None)
+    last_day: Any = added(None)
+
+    @property
+    def _until(self) -> Any:
+        return self.end if self.last_day is None else self.last_day
 
     def __repr__(self) -> str:
         p_value = "" if self.p_value is None else f", p_value={self.p_value:.4g}"
