@@ -80,3 +80,15 @@ def test_lattices():
     )
     with pytest.raises(gs.InputError, match="point 1 is outside"):
         gs.graphs.lattice([(0, 0), (2, 1)], 2, bounds=[(0, 1), (0, 1)])
+
+
+def test_segments():
+    G = nx.MultiDiGraph(crs="epsg:4326")
+    G.add_nodes_from((n, {"x": n, "y": 0}) for n in range(5))
+    G.add_edges_from((n, n + 1, {"crashes": c}) for n, c in enumerate([0, 9, 8, 1]))
+    with pytest.raises(gs.InputError, match="segments"):
+        gs.scan(G, "crashes", 2)
+    S = gs.graphs.segments(G)
+    assert nx.utils.edges_equal(S.edges, nx.line_graph(G).edges())
+    assert (S.nodes[1, 2, 0]["pos"], S.graph["coordinates"]) == ((1.5, 0), "lonlat")
+    assert gs.scan(S, "crashes", 2).best.nodes == {(1, 2, 0), (2, 3, 0)}
