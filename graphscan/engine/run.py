@@ -203,6 +203,8 @@ def _cluster(outcome: Outcome, analysis: Analysis) -> Cluster:
             "start": inputs.date(layer.steps.start),
             "end": inputs.date(layer.steps.stop - 1),
         }
+        last_days = inputs.space.properties.get("last_days")
+        fields["last_day"] = last_days.get(fields["end"]) if last_days else None
     return Cluster(
         score=finding.score,
         llr=finding.score + finding.price,
@@ -218,8 +220,9 @@ def _cluster(outcome: Outcome, analysis: Analysis) -> Cluster:
 def _backdrop(analysis: Analysis, layer: Layer | None) -> Backdrop:
     problem, steps = (layer.problem, layer.steps) if layer else (analysis.problem, slice(None))
     shading, label = problem.model.shading(steps)
-    shading = np.where(analysis.without_data(steps, problem.streams), np.nan, shading)
-    return Backdrop.of(analysis.inputs.space, shading, label)
+    lacking = analysis.without_data(steps, problem.streams)
+    shading, no_data = np.where(lacking, np.nan, shading), np.flatnonzero(lacking).tolist()
+    return Backdrop.of(analysis.inputs.space, shading, label, no_data)
 
 
 def _course(finding: Finding, analysis: Analysis) -> Course:

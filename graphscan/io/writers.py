@@ -12,12 +12,15 @@ import networkx as nx
 import numpy as np
 
 from graphscan.data.files import writing
-from graphscan.data.space import Space
+from graphscan.data.space import Space, is_lonlat, positions_of
 from graphscan.data.wording import in_order, when
 from graphscan.errors import import_extra
+from graphscan.graphs.maps import on_the_globe
 from graphscan.result import ScanResult
 
 _FIELDS = ("score", "count", "expected", "relative_risk", "p_value", "optimal", "upper_bound")
+_MARKS = {"cluster", "cluster_score", "cluster_p_value", "probability", "no_data"}
+_ILLEGAL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def as_json(data: Any) -> str:
@@ -46,28 +49,27 @@ def write_rows(rows: Iterable[Sequence[Any]], path: Path) -> None:
 
 def write_csv(result: ScanResult, graph: nx.Graph, path: Path) -> None:
     """One row for each node of a cluster."""
-    window = ("start", "end") if result.time else ()
-    chances = result._probability
+    chances, window = result._probability, ("start", "end") if result.time else ()
+    marked = any(cluster.no_data for cluster in result.clusters)
+    own = ["probability"] * bool(chances) + ["no_data"] * marked
     rows: list[Sequence[Any]] = [
-        (
-            "id",
-            "cluster",
-            *(f"cluster_{name}" for name in _FIELDS + window),
-            *["probability"] * bool(chances),
-        )
+        ("id", "cluster", *(f"cluster_{n}" for n in _FIELDS + window), *own)
     ]
     for rank, cluster in enumerate(result.clusters, 1):
-        values = [getattr(cluster, name) for name in _FIELDS] + [
-            when(getattr(cluster, name)) for name in window
-        ]
+        values = [getattr(cluster, name) for name in _FIELDS]
+        values += [when(cluster.start), when(cluster._until)] if window else []
         for node in in_order(cluster.nodes):
-            rows.append((str(node), rank, *values, *([chances[node]] if chances else [])))
+            facts = {"probability": chances.get(node), "no_data": node in (cluster.no_data or ())}
+            rows.append((str(node), rank, *values, *map(facts.get, own)))
     write_rows(rows, path)
 
 
 def _properties(result: ScanResult, graph: nx.Graph) -> dict[Hashable, dict[str, Any]]:
     """Each node's plain attributes, its cluster's rank (0 outside all), and any probability."""
-    properties = {node: _plain(data) | {"cluster": 0} for node, data in graph.nodes(data=True)}
+    properties = {node: _plain(data) for node, data in graph.nodes(data=True)}
+    _clear_marks(list(properties.values()))
+    for node in _without_data(result):
+        properties[node]["no_data"] = True
     for rank, cluster in enumerate(result.clusters, 1):
         marks = _plain(
             {"cluster": rank, "cluster_score": cluster.score, "cluster_p_value": cluster.p_value}
@@ -78,6 +80,28 @@ def _properties(result: ScanResult, graph: nx.Graph) -> dict[Hashable, dict[str,
     for node, values in properties.items() if chances else ():
         values["probability"] = chances.get(node, 0.0)
     return properties
+
+
+def _clear_marks(nodes: list[dict[str, Any]]) -> None:
+    """Remove what an earlier scan wrote. A user's own fields of those names get another name."""
+    ours = all(isinstance(values.get("cluster"), int | float) for values in nodes) and all(
+        ("cluster_score" in values) == (values["cluster"] != 0) for values in nodes
+    )
+    for values in nodes:
+        for name in _MARKS & values.keys():
+            value = values.pop(name)
+            values |= {} if ours else {f"input_{name}": value}
+        values["cluster"] = 0
+
+
+def _without_data(result: ScanResult) -> list[Hashable]:
+    backdrop = result._backdrop
+    return [] if backdrop is None else [backdrop.nodes[at] for at in backdrop.no_data]
+
+
+def _legal(value: Any) -> Any:
+    """Text without the characters that XML cannot hold."""
+    return _ILLEGAL.sub("\ufffd", value) if isinstance(value, str) else value
 
 
 def _plain(data: dict[Any, Any]) -> dict[str, Any]:
@@ -93,21 +117,31 @@ def _plain(data: dict[Any, Any]) -> dict[str, Any]:
 
 
 def write_graphml(result: ScanResult, graph: nx.Graph, path: Path) -> None:
-    plain, axes = (
-        nx.Graph(),
-        ("lon", "lat") if graph.graph.get("coordinates") == "lonlat" else ("x", "y"),
-    )
-    for node, values in _properties(result, graph).items():
-        place = dict(zip(axes, map(float, graph.nodes[node].get("pos", ())), strict=False))
-        plain.add_nodes_from([(str(node), values | place)])
-    plain.add_edges_from((str(u), str(v), _plain(data)) for u, v, data in graph.edges(data=True))
+    def legal(values: dict[str, Any]) -> dict[str, Any]:
+        return {_legal(key): _legal(value) for key, value in values.items()}
+
+    plain, axes = nx.Graph(), ("lon", "lat") if is_lonlat(graph.graph) else ("x", "y")
+    if isinstance(graph.graph.get("crs"), str):
+        plain.graph["crs"] = graph.graph["crs"]
+    for (node, values), pos in zip(
+        _properties(result, graph).items(), positions_of(graph), strict=True
+    ):
+        place = dict(zip(axes, map(float, () if pos is None else pos), strict=False))
+        plain.add_nodes_from([(_legal(str(node)), legal(values) | place)])
+    edges = graph.edges(data=True)
+    plain.add_edges_from((_legal(str(u)), _legal(str(v)), legal(_plain(d))) for u, v, d in edges)
     with writing(path) as draft:
         nx.write_graphml(plain, draft, infer_numeric_types=True)
 
 
 def write_geojson(result: ScanResult, graph: nx.Graph, path: Path) -> None:
     features = [
-        {"type": "Feature", "geometry": geometry, "properties": values | {"id": str(node)}}
+        {
+            "type": "Feature",
+            "id": str(node),
+            "geometry": geometry,
+            "properties": values | {"id": str(node)},
+        }
         for (node, values), geometry in zip(
             _properties(result, graph).items(), _geometries(graph), strict=True
         )
@@ -120,17 +154,22 @@ def write_geojson(result: ScanResult, graph: nx.Graph, path: Path) -> None:
 
 
 def _geometries(graph: nx.Graph) -> list[dict[str, Any]]:
-    space, shapes = Space(graph), [shape for _, shape in graph.nodes(data="geometry")]
-    polygons = all(hasattr(shape, "__geo_interface__") for shape in shapes)
-    crs = graph.graph.get("crs")
-    if polygons and crs and not space.lonlat:
-        shapes = list(
-            import_extra("geopandas", "geo").GeoSeries(shapes, crs=crs).to_crs("EPSG:4326")
+    """In WGS 84, as RFC 7946 asks, wherever the graph's own system is known."""
+    space, crs = Space(graph), graph.graph.get("crs")
+    shapes, xy = space.areas, space.positions[:, :2]
+    if converted := crs is not None and str(crs).upper() != "EPSG:4326":
+        geopandas = import_extra("geopandas", "geo")
+        series = geopandas.GeoSeries(shapes or geopandas.points_from_xy(*xy.T), crs=crs).to_crs(
+            4326
         )
-    elif not space.lonlat:
+        shapes, xy = (list(series), xy) if shapes else ([], series.get_coordinates().to_numpy())
+    if not (degrees := converted or space.lonlat):
         warnings.warn(
             "the GeoJSON holds planar coordinates; tell your GIS their system", stacklevel=2
         )
-    if polygons:
-        return [shape.__geo_interface__ for shape in shapes]
-    return [{"type": "Point", "coordinates": xy} for xy in space.positions.tolist()]
+    if shapes:
+        shaped = on_the_globe if degrees else import_extra("shapely.ops", "geo").orient
+        return [shaped(shape).__geo_interface__ for shape in shapes]
+    if degrees:
+        xy = xy - np.outer(np.sign(xy[:, 0]) * (np.abs(xy[:, 0]) > 180), (360, 0))
+    return [{"type": "Point", "coordinates": point} for point in xy.tolist()]

@@ -44,7 +44,7 @@ def record_graph(space: Space) -> dict[str, Any]:
         return encode({key: value for key, value in data.items() if key not in but})
 
     return {
-        "properties": kept(graph.graph, "population", "dates"),
+        "properties": kept(graph.graph, "population", "dates", "last_days"),
         "nodes": [
             [encode(node), kept(data, "geometry", "count")] for node, data in graph.nodes(data=True)
         ],

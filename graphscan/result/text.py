@@ -31,7 +31,7 @@ def _row(rank: int, cluster: Cluster, timed: bool) -> dict[str, str]:
         "rank": str(rank),
         "nodes": f"{len(cluster.nodes):,}",
         "from": when(cluster.start) if timed else "-",
-        "to": when(cluster.end) if timed else "-",
+        "to": when(cluster._until) if timed else "-",
         **_score(cluster),
         "count": number(cluster.count),
         "expected": number(cluster.expected),
