@@ -88,3 +88,32 @@ def test_stp_gal_graphml_and_gml(tmp_path):
 def test_bad_network_files(tmp_path, name, content, message):
     with pytest.raises(gs.InputError, match=message):
         gs.io.read_graph(written(tmp_path, name, content))
+
+
+def test_numbers_defaults_and_positions_as_other_programs_write_them(tmp_path):
+    gml = 'graph [ node [ id 0 note "1e5" baseline 2e-05 graphics [ x 1.0 y 2.0 ] ] ]'
+    data = gs.io.read_graph(written(tmp_path, "a.gml", gml)).nodes["0"]
+    assert (data["baseline"], data["pos"]) == (2e-05, (1, 2))
+    streets = nx.MultiDiGraph(crs="epsg:4326")
+    streets.add_nodes_from([(7, {"x": "10.0", "y": "60.0"}), (8, {"x": "10.02", "y": "60.0"})])
+    streets.add_edge(7, 8, length="1112.0", osmid="5")
+    nx.write_graphml(streets, tmp_path / "osm.graphml")
+    G = gs.io.read_graph(tmp_path / "osm.graphml")
+    for within in (gs.Radius(0.5), gs.Hops(500, "length")):
+        assert gs.scan(G, [9, 8], 2, search=gs.Connected(within)).best.nodes == {"7"}
+    keys = "".join(
+        f'<key id="{name}" for="{scope}" attr.name="{name}" attr.type="double">'
+        "<default>3</default></key>"
+        for name, scope in (("baseline", "all"), ("length", "edge"))
+    )
+    nodes = '<node id="a"/><node id="b"/><edge source="a" target="b"/>'
+    body = f'<graph edgedefault="undirected">{nodes}</graph>'
+    xml = f'<graphml xmlns="http://graphml.graphdrawing.org/xmlns">{keys}{body}</graphml>'
+    G = gs.io.read_graph(written(tmp_path, "d.graphml", xml))
+    assert (G.nodes["a"]["baseline"], G.edges["a", "b"]["length"]) == (3, 3)
+
+
+def test_an_incomplete_coordinate_is_skipped(tmp_path):
+    with pytest.warns(UserWarning, match="'J2' lacks"):
+        G = gs.io.read_epanet(written(tmp_path, "a.inp", INP.replace(" T1 1.5", " J2\n T1 1.5")))
+    assert "pos" not in G.nodes["J2"]

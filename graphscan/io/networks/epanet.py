@@ -87,8 +87,8 @@ def _add_positions(graph: nx.Graph, rows: Rows, path: FilePath) -> None:
     strays = []
     for line, (node, *words) in rows:
         if len(words) < 2:
-            raise InputError(f"{path}, line {line}: node {node!r} needs an x and a y")
-        if node in graph:
+            warnings.warn(f"{path}, line {line}: node {node!r} lacks an x or a y", stacklevel=3)
+        elif node in graph:
             graph.nodes[node]["pos"] = tuple(
                 to_number(w, path, line, "a coordinate") for w in words[:2]
             )

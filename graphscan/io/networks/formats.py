@@ -1,26 +1,34 @@
-"""Files that hold a whole graph."""
+"""Files that hold a whole graph, by their endings."""
 
-import io
+import re
 from pathlib import Path
 
 import networkx as nx
 
-from graphscan.data.files import FilePath, decode, read_bytes, read_lines
+from graphscan.data.files import FilePath, read_bytes
 from graphscan.errors import InputError
-from graphscan.graphs.polygons import contiguity
+from graphscan.graphs.polygons import areas, warn_of_islands
+from graphscan.io.networks import lists, markup
 from graphscan.io.networks.epanet import read_epanet
 from graphscan.io.networks.stp import read_stp
 
 POLYGONS = (".shp", ".geojson", ".json", ".gpkg")
-_OTHERS = (".inp", ".graphml", ".gml", ".gal", ".stp")
+_LISTS = {
+    ".gal": lists.read_gal,
+    ".gwt": lists.read_gwt,
+    ".sif": lists.read_sif,
+    ".mtx": lists.read_mtx,
+    ".adjlist": lists.read_adjlist,
+}
+FORMATS = (".inp", *markup.READERS, *_LISTS, ".stp", *POLYGONS)
 _UNREAD = (
-    ".gexf",
-    ".adjlist",
-    ".net",
-    ".dot",
-    ".xml",
-    ".mtx",
-)  # and not to be taken for edge lists
+    *(".dot", ".gv", ".xml", ".xgmml", ".cx", ".cys", ".graph", ".metis", ".lgl", ".dl", ".gdf"),
+    *(".tlp", ".g6", ".gt", ".rds", ".rda", ".rdata", ".mat", ".npz", ".pkl", ".pickle"),
+    *(".gpickle", ".parquet", ".osm", ".pbf", ".kml", ".kmz", ".zip", ".swm", ".dbf"),
+)
+_FOREIGN = re.compile(
+    rb"\s*(<\?xml|<\w+[ >]|(strict )?(di)?graph\b[^\n,;]*[{\[]|%%Matrix|\*Vertices)"
+)
 
 
 def suffix_of(path: FilePath) -> str:
@@ -28,95 +36,47 @@ def suffix_of(path: FilePath) -> str:
 
 
 def is_network(path: FilePath) -> bool:
-    return suffix_of(path) in POLYGONS + _OTHERS + _UNREAD
+    """Whether a file is anything but an edge list."""
+    return suffix_of(path) in FORMATS + _UNREAD or bool(_FOREIGN.match(read_bytes(path)[:200]))
+
+
+def is_map(path: FilePath) -> bool:
+    suffix = suffix_of(path)
+    return suffix in POLYGONS and not (suffix == ".json" and markup.is_node_link(path))
 
 
 def read_graph(path: FilePath, *, encoding: str | None = None) -> nx.Graph:
     """Read a graph in the format that the file's ending names.
 
-    That is EPANET (.inp), GraphML, GML, GAL or STP, plain or gzipped; or polygons (.shp, .geojson,
-    .gpkg), joined by `graphs.contiguity`. In GraphML and GML, the attributes count, baseline,
-    x and y, or lon and lat, may be in any letter case.
+    That is EPANET (.inp), GraphML, GML, GEXF, Pajek (.net), node-link JSON, Matrix Market (.mtx),
+    SIF, GAL, GWT, NetworkX's .adjlist or STP, plain or gzipped; or polygons (.shp, .geojson,
+    .gpkg), joined by `graphs.contiguity`. Where nodes have attributes, count, baseline, x and y,
+    or lon and lat, may be in any letter case.
     """
-    suffix = suffix_of(path)
-    if suffix in POLYGONS:
-        return contiguity(path)
-    if suffix in (".graphml", ".gml"):
-        return _with_usual_names(_read_markup(path, encoding))
-    if suffix == ".inp":
-        return read_epanet(path, encoding=encoding)
-    if suffix == ".gal":
-        return _read_gal(path, encoding)
-    if suffix == ".stp":
-        return read_stp(path)
-    raise InputError(
-        f"{path}: a graph file ends in {', '.join(_OTHERS + POLYGONS)}; "
-        "an edge list needs a table of its nodes (--data, or read_tables)"
-    )
-
-
-def _read_markup(path: FilePath, encoding: str | None) -> nx.Graph:
-    data = read_bytes(path)
-    try:
-        if suffix_of(path) == ".graphml":
-            return nx.read_graphml(io.BytesIO(data))
-        graph = nx.parse_gml(decode(data, path, encoding)[0], label=None)
-    except InputError:
-        raise
-    except Exception as error:  # NetworkX's parsers have no one kind of error
-        raise InputError(
-            f"{path}: this cannot be read as {suffix_of(path)[1:]} ({error})"
-        ) from error
-    names = {node: str(data.pop("label", node)) for node, data in graph.nodes(data=True)}
-    if len(set(names.values())) < len(names):
-        raise InputError(f"{path}: two nodes have the same label")
-    return nx.relabel_nodes(graph, names)
-
-
-def _with_usual_names(graph: nx.Graph) -> nx.Graph:
-    defaults = graph.graph.get("node_default")
-    for data in graph.nodes.values():
-        usual = {
-            str(name).lower(): value
-            for name, value in ((defaults if isinstance(defaults, dict) else {}) | data).items()
-        }
-        data.update({name: usual[name] for name in ("count", "baseline", "name") if name in usual})
-        for x, y in (("x", "y"), ("lon", "lat"), ("longitude", "latitude")):
-            if x in usual and y in usual and "pos" not in data:
-                data["pos"] = (usual[x], usual[y])
-                if x != "x":
-                    graph.graph["coordinates"] = "lonlat"
+    graph = read_network(path, encoding, False)
+    if graph.graph.pop("islands_unsaid", False):
+        warn_of_islands(graph)
     return graph
 
 
-def _read_gal(path: FilePath, encoding: str | None) -> nx.Graph:
-    """After the header, each node has a line "id n", and if n > 0 a line of its n neighbors."""
-    lines = ((number, text.split()) for number, text in read_lines(path, encoding))
-    header = next(lines, (0, [""]))[1]
-    listed: dict[str, tuple[int, list[str]]] = {}
-    for number, words in lines:
-        if (
-            len(words) != 2
-            or not words[1].isascii()
-            or not words[1].isdigit()
-            or words[0] in listed
-        ):
-            raise InputError(
-                f"{path}, line {number}: expected a new id and its number of neighbors"
-            )
-        wanted = words[1].lstrip("0")
-        number, neighbors = listed[words[0]] = next(lines, (number, [])) if wanted else (number, [])
-        if wanted and str(len(neighbors)) != wanted:
-            raise InputError(
-                f"{path}, line {number}: id {words[0]!r} should have {wanted} neighbors"
-            )
-    if header[len(header) > 1] != str(len(listed)):
+def read_network(path: FilePath, encoding: str | None, allow_missing: bool) -> nx.Graph:
+    suffix = suffix_of(path)
+    if is_map(path):
+        return areas(path, allow_missing=allow_missing)
+    if suffix in (*markup.READERS, ".json"):
+        return markup.read_markup(path, suffix, encoding)
+    if suffix in _LISTS:
+        return _LISTS[suffix](path, encoding)
+    if suffix == ".inp":
+        return read_epanet(path, encoding=encoding)
+    if suffix == ".stp":
+        return read_stp(path)
+    if is_network(path):
         raise InputError(
-            f"{path}, line 1: the header does not give the {len(listed)} nodes that follow"
+            f"{path}: this format ({suffix or 'no ending'}) is not read; save the graph as GraphML "
+            f"or an edge list, or give it the right ending: {', '.join(FORMATS)}"
         )
-    for number, neighbors in listed.values():
-        if unknown := [neighbor for neighbor in neighbors if neighbor not in listed]:
-            raise InputError(
-                f"{path}, line {number}: neighbor {unknown[0]!r} has no entry of its own"
-            )
-    return nx.from_dict_of_lists({node: neighbors for node, (_, neighbors) in listed.items()})
+    raise InputError(
+        f"{path}: an edge list needs a table of its nodes (--data, or read_tables); "
+        "if the counts are on its edges, use --segments"
+    )
