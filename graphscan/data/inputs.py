@@ -285,6 +285,7 @@ def _in_order(dates: Any) -> Sequence[Any]:
 def _stack(
     space: Space, values: list[Any], name: str, partial: bool, absent: str
 ) -> tuple[Floats, Sequence[Any] | None]:
+    values = [None if type(value).__name__ == "NAType" else value for value in values]  # pandas'
     missing = [i for i, value in enumerate(values) if value is None]
     if missing and (not partial or len(missing) == len(values)):
         some = f"; if it has no data, {_ALLOW}" if len(missing) < len(values) else ""

@@ -9,10 +9,11 @@ import networkx as nx
 import numpy as np
 from numpy.typing import ArrayLike
 
+from graphscan.data.wording import when
 from graphscan.errors import InputError, check_choice, check_whole
 from graphscan.graphs.samples import amounts, as_points
-from graphscan.solvers.arrays import Floats, Ints
-from graphscan.temporal.calendar import to_steps
+from graphscan.solvers.arrays import Floats
+from graphscan.temporal.calendar import Axis, to_axis
 
 _MAX_CELLS = 2**24
 
@@ -82,11 +83,10 @@ def lattice(
     graph, total = _grid(sizes, edges), int(np.prod(sizes))
     counts: Any = np.bincount(cells, cases, total).tolist()
     if dates is not None:
-        steps, names = _steps(dates, step, total, len(points))
-        graph.graph["dates"] = names
-        counts = np.bincount(cells * len(names) + steps, cases, total * len(names)).reshape(
-            total, -1
-        )
+        axis = _axis(dates, step, total, len(points), graph)
+        cases, steps = np.where(axis.places >= 0, cases, 0.0), len(axis.labels)
+        counts = np.bincount(cells * steps + np.maximum(axis.places, 0), cases, total * steps)
+        counts = counts.reshape(total, -1)
     if baseline is not None:
         expected = np.bincount(cells, amounts(baseline, len(points), "baseline"), total)
     else:
@@ -123,7 +123,7 @@ def _areas(edges: list[Floats]) -> Floats:
     return np.prod(np.meshgrid(*map(np.diff, edges), indexing="ij"), axis=0).ravel()
 
 
-def _steps(dates: Any, step: str | None, cells: int, points: int) -> tuple[Ints, Sequence[Any]]:
+def _axis(dates: Any, step: str | None, cells: int, points: int, graph: nx.Graph) -> Axis:
     times = np.asarray(dates)
     try:
         times = times if times.dtype.kind in "iu" else times.astype("datetime64[s]")
@@ -131,12 +131,20 @@ def _steps(dates: Any, step: str | None, cells: int, points: int) -> tuple[Ints,
         raise InputError(f"dates must be dates, ISO text or whole numbers: {error}") from None
     if times.shape != (points,) or (times != times).any():
         raise InputError("dates must hold one date for each point")
-    steps, names = to_steps(times, step, cells)
-    if empty := int((np.bincount(steps) == 0).sum()):
-        warnings.warn(
-            f"{empty} of the {len(names)} steps have no point, and count as zero", stacklevel=3
-        )
-    return steps, names
+    axis = to_axis(times, step, cells, events=True)
+    filled = np.bincount(axis.places[axis.places >= 0], minlength=len(axis.labels))
+    notes = [
+        f"The data covers only part of the step from {when(each)}, which is left out."
+        for each in axis.left_out
+    ]
+    if empty := int((filled == 0).sum()):
+        notes.append(f"{empty} of the {len(filled)} steps have no point, and count as zero.")
+    for note in notes:
+        warnings.warn(note, stacklevel=3)
+    graph.graph.update(dates=axis.labels, notes=tuple(notes))
+    if axis.merges and axis.last_days:
+        graph.graph["last_days"] = axis.last_days
+    return axis
 
 
 def _grid(sizes: list[int], edges: list[Floats]) -> nx.Graph:

@@ -26,6 +26,14 @@ FILES = {
     "a.gal": GAL,
     "a.gml": 'graph [ node [ id 0 label "a" x 1 y 2 ] node [ id 1 label "b" ] '
     "edge [ source 0 target 1 ] ]",
+    "a.sif": "a pp b c\nd\n",
+    "a.gwt": "0 3 m id\na b 1.5\nb c 2\n",
+    "a.net": '*Vertices 2\n1 "a" 0.1 0.2\n2 "b"\n*Edges\n1 2 1\n',
+    "a.mtx": "%%MatrixMarket matrix coordinate real symmetric\n3 3 2\n2 1 1.5\n3 2 1\n",
+    "weeks.csv": "id,year,week,age,cases,population\nb,2020,53,x,1,9\nb,2021,1,x,3,9\n"
+    "b,2021,2,x,3,9\nc,2021,1,y,NA,5\nc,2021,2,y,4,5\n",
+    "tags.csv": "date,time,P_b,P_c\n2024-01-30,10:00,1,2\n2024-01-30,10:30,1,\n"
+    "2024-01-30,11:00,2,2\n",
     "s.geo": "a 10 20\nb 11 21\nc 12 20\n",
     "s.pop": "a 2001/1 100 x\nb 2001/6 100 y\nc 2003/1 50 x\n",
     "s.cas": "a 6 2001/1/5 x\nb 3 2002/3/1 y\n",
@@ -39,6 +47,8 @@ READERS = {
     "long.csv": lambda: gs.io.read_tables("nodes.csv", series="long.csv"),
     "cases.csv": lambda: gs.io.read_tables("cases.csv"),
     "wide.csv": lambda: gs.io.read_tables("wide.csv"),
+    "weeks.csv": lambda: gs.io.read_tables("weeks.csv", strata="age", cumulative=True),
+    "tags.csv": lambda: gs.io.read_tables("tags.csv", "edges.csv", partial=True, step="hour"),
     "turned.csv": lambda: gs.io.read_tables("turned.csv", partial=True),
     **{name: lambda name=name: gs.io.read_graph(name) for name in FILES if name.startswith("a.")},
     **dict.fromkeys(("s.geo", "s.pop", "s.cas"), lambda: gs.io.read_satscan("s.cas", step="month")),

@@ -20,19 +20,6 @@ NODES = {
 }
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read(nodes, edges=None, series=None, **options):
-        paths = {}
-        for name, content in {"nodes": nodes, "edges": edges, "series": series}.items():
-            if content is not None:
-                paths[name] = tmp_path / f"{name}.csv"
-                paths[name].write_bytes(content if isinstance(content, bytes) else content.encode())
-        return gs.io.read_tables(**paths, **options)
-
-    return read
-
-
 @pytest.mark.parametrize(
     "content",
     [
@@ -41,7 +28,7 @@ def read(tmp_path):
             CLEAN.encode(name)
             for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
         ),
-        gzip.compress(CLEAN.encode()),
+        gzip.compress(CLEAN.encode(), mtime=0),
         CLEAN.replace("\n", "\r\n"),
         CLEAN.replace("\n", "\r"),
         CLEAN.replace(",", "\t"),
@@ -147,7 +134,7 @@ def test_edges_from_coordinates(read):
         ("place,count\na,1\n", None, "no column is named 'id'"),
         ("id,lat,lon\na,-100,40\n", None, "'a'.*swapped"),
         (CLEAN, "02134 NA Zürich\nNA Zürich\n", "line 1.*two ids"),
-        (CLEAN + "Source: the state\n", None, "line 5.*a note"),
+        (CLEAN + "New York\n", None, "line 5.*a note"),
         ("id,count\n", None, "nothing below"),
         ("", None, "empty"),
         (
@@ -212,9 +199,9 @@ def test_layouts_over_time(read, content):
         (["2024-W01", "2024-W02"], {}, ["2024-01-01", "2024-01-08"], [1, 1]),
         (["1990", "1991", "1991"], {}, ["1990", "1991"], [1, 2]),
         (
-            ["2024-01-07", "2024-01-08", "2024-01-14"],
+            ["2024-01-01", "2024-01-08", "2024-01-14"],
             {"step": "week"},
-            ["2024-01-07", "2024-01-08"],
+            ["2024-01-01", "2024-01-08"],
             [1, 2],
         ),
         (["01/02/2024", "02/02/2024"], {"dayfirst": True}, ["2024-02-01", "2024-02-02"], [1, 1]),
@@ -227,8 +214,8 @@ def test_steps(read, times, options, dates, counts):
 
 
 def test_trouble_with_dates(read):
-    with pytest.warns(UserWarning, match="if 'visits' holds counts"):
-        read("id,date,visits\na,2024-03-02,5\n")
+    with pytest.warns(UserWarning, match="if 'beds' holds counts"):
+        read("id,date,beds\na,2024-03-02,5\na,2024-03-02,7\n")
     with pytest.warns(UserWarning, match="nothing for 2024-03-03"):
         G = read("id,date\na,2024-03-02\na,2024-03-04\n")
     assert G.graph["dates"][1] == datetime.date(2024, 3, 3)

@@ -11,6 +11,7 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from pathlib import Path
 from typing import Any, NoReturn
 
 import numpy as np
@@ -19,10 +20,11 @@ import pandas as pd
 from graphscan.data import files
 from graphscan.data.files import FilePath
 from graphscan.errors import InputError
-from graphscan.io.tables import numbers
+from graphscan.io.tables import numbers, trimming
 from graphscan.solvers.arrays import Floats, Ints
 
 _HEAD = 60  # lines in which the delimiter and the header are sought
+_BRACES = re.compile(rb"(?m)[ \t]+\{('.*)?\}(?=\r?$)")  # NetworkX's, around an edge's attributes
 _DELIMITERS = ("\t", ";", ",", "|", " ")
 
 
@@ -33,6 +35,7 @@ class Dialect:
     encoding: str | None = None
     decimal: str | None = None
     sheet: str | None = None
+    weeks: str | None = None
 
 
 def key_of(name: str) -> str:
@@ -51,6 +54,8 @@ class Table:
     header_line: int
     delimiter: str | None  # None in a workbook
     decimal: str | None
+    weeks: str | None = None
+    notes: tuple[str, ...] = ()  # on what was left out around the data
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -76,6 +81,9 @@ class Table:
             )
         return column
 
+    def called(self, column: int) -> str:
+        return repr(self.names[column]) if self.names[column] else f"column {column + 1}"
+
     def where(self, row: int, column: int) -> str:
         return f"{self.path}, line {self.lines[row]}, column {self.names[column]!r}"
 
@@ -89,16 +97,31 @@ class Table:
             self.fail(int(empty.argmax()), column, "the cell is empty; fill it or remove the row")
         return self.cells[:, column]
 
-    def numbers(self, column: int, blanks: bool = False) -> Floats:
-        """A column of numbers. With `blanks`, an empty cell or NA is NaN."""
+    def numbers(self, column: int, blanks: Any = False, advice: str = "") -> Floats:
+        """A column of numbers. With `blanks`, or where that pattern fits, a cell may be NaN."""
+        pattern = numbers.BLANK if blanks is True else blanks or None
         try:
-            return numbers.parse(self.cells[:, column], blanks, self.decimal, self._likely_mark)
+            return numbers.parse(self.cells[:, column], pattern, self.decimal, self._likely_mark)
         except numbers.BadCell as bad:
             if (self.cells[bad.row] != "").sum() == 1 and " " in "".join(self.cells[bad.row]):
-                self.fail(
-                    bad.row, column, "the row holds only a text; if that is a note, remove it"
-                )
-            self.fail(bad.row, column, bad.cause)
+                advice = "; if the row is a note, remove it" + advice
+            blank = bool(numbers.WORDS.fullmatch(self.cells[bad.row, column]))
+            self.fail(bad.row, column, bad.cause + advice * blank)
+
+    def rows(self, kept: Any) -> "Table":
+        if kept.dtype == bool and kept.all():
+            return self
+        return replace(self, cells=self.cells[kept], lines=self.lines[kept])
+
+    def columns(self, kept: list[int]) -> "Table":
+        return replace(self, names=[self.names[at] for at in kept], cells=self.cells[:, kept])
+
+    def with_column(self, column: int, texts: Any) -> "Table":
+        if np.may_share_memory(texts, self.cells):
+            return self
+        cells = self.cells.copy()
+        cells[:, column] = texts
+        return replace(self, cells=cells)
 
     def _likely_mark(self, ambiguous: str) -> str | None:
         """The decimal mark for a value like 1,234, where its own column does not tell."""
@@ -121,16 +144,17 @@ class Table:
         return replace(self, names=names, cells=cells, lines=np.r_[self.header_line, self.lines])
 
 
-def read_table(path: FilePath, known: Iterable[str], dialect: Dialect) -> Table:
+def read_table(path: FilePath, known: Iterable[str], dialect: Dialect, trim: bool = True) -> Table:
     """Read a table whose header, if it has one, is likely to hold some `known` names."""
-    data, keys = files.read_bytes(path), set(map(key_of, known))
+    data, keys, ruled = files.read_bytes(path), set(map(key_of, known)), False
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{path}: this is an old or locked Excel file; save it as .xlsx or .csv")
     if data.startswith(b"PK\x03\x04"):
         cells, delimiter = _read_workbook(data, path, dialect.sheet, keys), None
         lines = np.arange(1, len(cells) + 1)
     else:
-        cells, lines, delimiter = _read_delimited(data, path, dialect.encoding, keys)
+        data = data if trim else _BRACES.sub(b"", data)
+        cells, lines, delimiter, ruled = _read_delimited(data, path, dialect.encoding, keys)
     filled = cells != ""
     if not filled.any():
         raise InputError(f"{path}: the table is empty")
@@ -146,14 +170,50 @@ def read_table(path: FilePath, known: Iterable[str], dialect: Dialect) -> Table:
         int(lines[header]),
         delimiter,
         dialect.decimal,
+        dialect.weeks,
     )
-    if keys & set(map(key_of, names)) and not names[-1]:
+    table = _with_row_names(_trimmed(table, ruled) if trim else table, keys)
+    if keys & set(map(key_of, table.names)) and not table.names[-1]:
         row = int((table.cells[:, -1] != "").argmax())
         raise InputError(
             f"{path}, line {table.lines[row]}: {table.cells[row, -1]!r:.40} lies beyond the last "
             f"named column; name that column, or quote values that hold {delimiter or ','!r}"
         )
     return table
+
+
+def _trimmed(table: Table, ruled: bool) -> Table:
+    """Without a second header and footnotes."""
+    name, notes, kept = Path(table.path).name, [], np.ones(len(table), bool)
+    if len(table) > 1 and (count := trimming.footnotes(table.cells, table.lines)):
+        kept[-count:] = False
+    if ruled or not kept.all():
+        notes.append(f"In {name}, what follows line {table.lines[kept][-1]} is taken for notes.")
+    if kept.sum() > 1 and trimming.is_second_header(
+        table.cells[kept][:50] if not kept.all() else table.cells
+    ):
+        kept[0] = False
+        notes.append(f"In {name}, line {table.lines[0]} is taken for a second header.")
+    table = replace(table.rows(kept), notes=tuple(notes))
+    used = [at for at, name in enumerate(table.names) if name or (table.cells[:, at] != "").any()]
+    return table if len(used) == len(table.names) else table.columns(used)
+
+
+def _with_row_names(table: Table, keys: Collection[str]) -> Table:
+    """R writes no header for its row names, so that every name stands one column early."""
+    if (
+        len(table.names) < 3 - (table.delimiter != ",")
+        or table.names[-1]
+        or not all(table.names[:-1])
+    ):
+        return table
+    first, complete = table.cells[:, 0], (table.cells[:, -1] != "").all()
+    counted = first.tolist() == [str(row + 1) for row in range(len(first))]
+    # Unquoted thousands, as in 1,200, add a cell too.
+    grouped = table.delimiter == "," and not counted and key_of(table.names[0]) in keys
+    if not complete or grouped or len(set(first)) < len(first):
+        return table
+    return replace(table, names=["", *table.names[:-1]])
 
 
 def _find_header(
@@ -176,7 +236,7 @@ def _find_header(
 
 def _read_delimited(
     data: bytes, path: FilePath, encoding: str | None, keys: Collection[str]
-) -> tuple[Any, Ints, str]:
+) -> tuple[Any, Ints, str, bool]:
     content, guessed = files.decode(data, path, encoding)
     if guessed:
         files.warn_of_guess(path, guessed)
@@ -185,11 +245,13 @@ def _read_delimited(
     declared = re.match(r'"?sep=(.)"?[,;\t]*\n', body, re.IGNORECASE)
     if declared:
         body, skipped = body[declared.end() :], skipped + 1
+    body, ruled = trimming.before_rule(_without_comments(body))
     head = body[: 2**22].split("\n", _HEAD)[:_HEAD]
     try:
         split = {mark: _split(head, mark) for mark in ([declared[1]] if declared else _DELIMITERS)}
         delimiter = max(split, key=lambda mark: _find_header(split[mark], keys)[1])
-        width = max(map(len, split[delimiter]), default=0) + 1
+        tail = _split(body[-(2**16) :].split("\n")[1:][-_HEAD:], delimiter)  # footnotes may be wide
+        width = max(map(len, split[delimiter] + tail), default=0) + 1
         frame = _parse(body, delimiter, width) if body.strip() else pd.DataFrame()
     except (ValueError, csv.Error, pd.errors.ParserWarning) as error:
         raise InputError(f"{path}{_explain(str(error), skipped)}") from error
@@ -201,7 +263,20 @@ def _read_delimited(
         cells[:, column] = [value.strip() if value.__class__ is str else "" for value in values]
         if folded:
             spans += [str(value).count("\n") for value in values]
-    return cells, skipped + np.cumsum(spans) - spans + 1, delimiter
+    return cells, skipped + np.cumsum(spans) - spans + 1, delimiter, ruled
+
+
+def _without_comments(body: str) -> str:
+    """Leading lines with # or % become empty, but for a last one that is the header."""
+    comments = re.match(r"(?:[#%].*\n)+", body)
+    if not comments or body[1:2] in (",", ";", "\t"):  # a column may be named #
+        return body
+    *earlier, last = comments[0].splitlines()
+    last, rest = last.lstrip("#% "), body[comments.end() :]
+    following = rest.partition("\n")[0]
+    mark = next((mark for mark in _DELIMITERS[:-1] if mark in following), None)
+    header = len(last.split(mark)) == len(following.split(mark)) > 1
+    return "\n" * len(earlier) + last * header + "\n" + rest
 
 
 def _split(lines: list[str], delimiter: str) -> list[list[str]]:

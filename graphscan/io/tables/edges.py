@@ -1,55 +1,106 @@
 """Edge lists, with or without a header."""
 
-import warnings
-from collections.abc import Hashable, Sequence
-from dataclasses import replace
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from typing import Any
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 
 from graphscan.data.files import FilePath
 from graphscan.data.wording import listing
 from graphscan.errors import InputError
-from graphscan.io.tables import labels
+from graphscan.io.report import Report, short
 from graphscan.io.tables.cells import Dialect, Table, key_of, read_table
+from graphscan.io.tables.columns import Columns
+from graphscan.io.tables.joins import Key
+from graphscan.io.tables.numbers import is_number
 
-_ENDS = (("source", "target"), ("from", "to"), ("u", "v"), ("node1", "node2"), ("id1", "id2"))
+ENDS = (
+    *(("source", "target"), ("from", "to"), ("u", "v"), ("node1", "node2"), ("id1", "id2")),
+    *(("V1", "V2"), ("from node id", "to node id"), ("src", "dst")),
+)
+_LENGTHS = ("length", "weight", "distance")
+_ADVICE = "name the two columns, or give their numbers (--ends A B, or ends=)"
 
 
-def add_edges(
-    graph: nx.Graph, path: FilePath, nodes: Table, lines: Sequence[int], dialect: Dialect
-) -> None:
-    """Join the graph's nodes, which stand on these lines of their own table."""
-    names, table = list(graph), read_table(path, sum(_ENDS, ()), dialect)
-    table, ends = _find_ends(_from_matrix(table), names)
-    tails, heads = (labels.match(table, column, names, nodes.path) for column in ends)
-    pairs = zip(
-        map(names.__getitem__, tails.tolist()), map(names.__getitem__, heads.tolist()), strict=True
-    )
-    lengths = {name: table.find(name) for name in ("length", "weight", "distance")}
-    values = {name: table.numbers(c).tolist() for name, c in lengths.items() if c is not None}
-    if values:
+@dataclass(frozen=True)
+class EdgeList:
+    table: Table
+    ends: tuple[int, int]
+
+    @property
+    def ids(self) -> Any:
+        """Two for each row."""
+        return np.column_stack([self.table.texts(column) for column in self.ends])
+
+    def add_to(self, graph: nx.Graph, pairs: Any) -> None:
+        """Add an edge for each row's pair of nodes. Of repeated ones the shortest counts."""
+        columns = {name: at for name in _LENGTHS if (at := self.table.find(name)) is not None}
+        values = {
+            n: self.table.numbers(at).tolist() for n, at in columns.items() if at not in self.ends
+        }
+        if not values:
+            graph.add_edges_from(pairs)
+            return
         for (u, v), *row in zip(pairs, *values.values(), strict=True):
             old = graph.get_edge_data(u, v, {})
             graph.add_edge(
                 u, v, **{k: min(x, old.get(k, x)) for k, x in zip(values, row, strict=True)}
             )
-    else:
-        graph.add_edges_from(pairs)
-    if alone := np.flatnonzero(
-        np.bincount(np.r_[tails, heads], minlength=len(names)) == 0
-    ).tolist():
-        shown = listing((f"{names[at]!r} (line {lines[at]})" for at in alone), 100)
-        warnings.warn(
-            f"{nodes.path}: not in {path}, and so without neighbors: {shown}", stacklevel=4
-        )
+
+    def as_graph(self) -> nx.MultiGraph:
+        """With every other column as an attribute of the edges."""
+        table, values = self.table, {}
+        for column in sorted({*range(len(table.names))} - {*self.ends}):
+            values[table.names[column]] = table.cells[:, column].tolist()
+            with suppress(InputError):
+                values[table.names[column]] = table.numbers(column, blanks=True).tolist()
+        rows = zip(self.ids.tolist(), *values.values(), strict=True)
+        graph = nx.MultiGraph()
+        graph.add_edges_from((u, v, dict(zip(values, row, strict=True))) for (u, v), *row in rows)
+        return graph
+
+
+def read_edge_table(path: FilePath, ends: Sequence[Any] | None, dialect: Dialect) -> Table:
+    known = [*map(str, ends or ()), *sum(ENDS, ())]
+    table = _from_matrix(read_table(path, [n for n in known if not n.isdecimal()], dialect, False))
+    if len(table.names) < 2:
+        raise InputError(f"{table.path}, line {table.header_line}: an edge needs two ids")
+    return table
+
+
+def read_edges(path: FilePath, ends: Sequence[Any] | None, dialect: Dialect) -> nx.Graph:
+    """An edge list with a header, whose other columns become attributes of the edges."""
+    table = read_edge_table(path, ends, dialect)
+    found = _given_ends(table, ends) if ends else named_ends(table)
+    if found is None:
+        raise InputError(f"{path}: no columns are named source and target; {_ADVICE}")
+    roles, names, cells = Columns({}), list(table.names), table.cells
+    for role in ("count", "baseline"):
+        if (column := roles.find(table, role)) is not None:
+            names.append(role)
+            cells = np.c_[cells, table.cells[:, column]]
+    graph = EdgeList(replace(table, names=names, cells=cells), found).as_graph()
+    simple = nx.Graph(graph)
+    return simple if simple.number_of_edges() == graph.number_of_edges() else graph
+
+
+def column_keys(table: Table) -> list[Key]:
+    """Every value in the table, among which the ids of a table of nodes are sought."""
+    whole = np.r_[table.cells.ravel(), np.array(table.names, object)]
+    return [Key(None, pd.unique(whole))]
 
 
 def _from_matrix(table: Table) -> Table:
     """An adjacency matrix with ids along both sides, as an edge list; any other table as it is."""
     ids = table.names[1:]
-    if len(ids) != len(table) or len(ids) < 2 or ids != table.cells[:, 0].tolist():
+    if len(ids) == len(table) > 2 and {*table.names, *table.cells.ravel()} <= {"0", "1"}:
+        raise InputError(f"{table.path}: an adjacency matrix needs its ids along both sides")
+    if len(ids) < 2 or is_number(table.names[0]) or ids != table.cells[:, 0].tolist():
         return table
     weights = np.column_stack([table.numbers(column + 1) for column in range(len(ids))])
     rows, columns = np.nonzero(weights)
@@ -59,34 +110,106 @@ def _from_matrix(table: Table) -> Table:
     )
 
 
-def _with_weights(table: Table) -> Table:
-    """Without a header, a third column is the weight, or NetworkX's braces around attributes."""
-    rest = table.cells[:, 2:]
-    if rest.size == 0 or all(cell.startswith("{") for cell in rest[:, 0]):
-        return table
-    if rest.shape[1] > 1 or (rest == "").any():
-        row = int((rest[:, -1] != "").argmax())
-        table.fail(
-            row,
-            len(table.names) - 1,
-            "an edge is two ids and perhaps a weight; add a header with source and target",
-        )
-    return replace(table, names=["source", "target", "weight"])
+def named_ends(table: Table) -> tuple[int, int] | None:
+    for names in ENDS:
+        tail, head = map(table.find, names)
+        if tail is not None and head is not None:
+            return tail, head
+    return None
 
 
-def _find_ends(table: Table, names: Sequence[Hashable]) -> tuple[Table, tuple[int, int]]:
-    if len(table.names) < 2:
-        raise InputError(f"{table.path}, line {table.header_line}: an edge needs two ids")
-    first: Any = np.array(table.names[:2], object)
-    are_nodes = (labels.positions(first, names) != -1).any()
-    for ends in _ENDS:
-        tail, head = map(table.find, ends)
-        if tail is not None and head is not None and (not are_nodes or key_of(first[0]) != "u"):
-            return table, (tail, head)
-    if are_nodes or any(name.isdigit() or name in table.cells[:, :2] for name in first):
-        return _with_weights(table.with_header_as_row()), (0, 1)
-    warnings.warn(
-        f"{table.path}, line {table.header_line}: {', '.join(first)} is taken as the header",
-        stacklevel=5,
+def find_ends(table: Table, nodes: Key, given: Sequence[Any] | None, report: Report) -> EdgeList:
+    """By the names that were given, by the usual ones, or by which columns hold the nodes."""
+    ends = _given_ends(table, given) if given is not None else named_ends(table)
+    headed = ends is not None and not _names_nodes(table, ends, nodes, given is None)
+    if ends is None or (given is None and not headed):
+        ends = _matching_ends(table.with_header_as_row(), table.names, nodes)
+        headed = not _names_nodes(table, ends, nodes, False)
+        if headed and len(table.names) == 2 and not named_ends(table):
+            names = ", ".join(table.names)
+            report.warn(
+                f"{short(table.path)}, line {table.header_line}: {names} is taken as the header."
+            )
+    table = table if headed else _with_weights(table.with_header_as_row(), ends)
+    shown = (repr(table.names[at]) if headed else f"column {at + 1}" for at in ends)
+    report.say(f"The edges of {short(table.path)} run between {' and '.join(shown)}.")
+    return EdgeList(_filled_down(table, ends[0]), ends)
+
+
+def _given_ends(table: Table, given: Sequence[Any]) -> tuple[int, int]:
+    if isinstance(given, str) or len(given) != 2:
+        raise InputError(f"ends must name two columns, not {given!r}")
+    tail, head = (
+        int(name) - 1
+        if name.isdecimal() and 1 <= int(name) <= len(table.names)
+        else table.need("ends", name)
+        for name in map(str, given)
     )
-    return table, (0, 1)
+    if tail == head:
+        raise InputError("ends must name two different columns")
+    return tail, head
+
+
+def _names_nodes(table: Table, ends: tuple[int, int], nodes: Key, usual: bool) -> bool:
+    """Whether the first row is an edge and no header."""
+    first = [table.names[at] for at in ends]
+    if not table.names[0]:  # the corner above row numbers
+        return False
+    if usual:
+        return key_of(first[0]) in ("u", "v1") and Key(None, first).shared(nodes) == 2
+    seen = (name.isdecimal() or (table.cells[:, ends] == name).any() for name in first if name)
+    return bool(Key(None, first).shared(nodes)) or any(seen)
+
+
+def _matching_ends(rows: Table, header: list[str], nodes: Key) -> tuple[int, int]:
+    if len(header) == 2:
+        return 0, 1
+    columns = [Key(None, pd.unique(rows.cells[1:, at])) for at in range(len(header))]
+    columns = [
+        each if len(rows) > 1 else Key(None, [n]) for each, n in zip(columns, header, strict=True)
+    ]
+    shares = [column.shared(nodes) / max(len(column.texts), 1) for column in columns]
+    fitting = [at for at, share in enumerate(shares) if share > 0.5 * max(shares) and header[at]]
+    headerless = header[0] and all(
+        re.match("[-+.0-9]", header[at]) or header[at] in nodes.texts for at in fitting
+    )
+    if len(fitting) > 2:  # weights and row numbers can pass for numbered nodes
+        fitting = [
+            at
+            for at in fitting
+            if at < 2 or len(set(rows.cells[:, at])) > 1 + (not headerless) or len(rows) < 4
+        ]
+        weights = [at for at in fitting if key_of(header[at]) in _LENGTHS]
+        fitting = [at for at in fitting if at not in weights]
+    if (
+        headerless
+        and len(header) == 3
+        and (len(fitting) != 2 and not Key(None, rows.cells[:, 0]).counting)
+    ):
+        return 0, 1  # the usual form: two ids and a weight
+    if len(fitting) != 2 or max(shares) == 0:
+        cause = "more than two columns" if len(fitting) > 2 else "no two columns"
+        raise InputError(
+            f"{rows.path}, line {rows.header_line}: an edge is two ids, and {cause} of "
+            f"{listing(map(repr, header), 120)} hold nodes such as {str(nodes.values[0])!r:.40}; "
+            f"{_ADVICE}"
+        )
+    return fitting[0], fitting[1]
+
+
+def _with_weights(table: Table, ends: tuple[int, int]) -> Table:
+    """Without a header, a third column is the weight."""
+    if ends != (0, 1) or len(table.names) == 2:
+        return table
+    if (blank := table.cells[:, 2] == "").any():
+        table.fail(int(blank.argmin()), 2, f"an edge is two ids and perhaps a weight; {_ADVICE}")
+    return replace(table, names=["source", "target", "weight"]) if len(table.names) == 3 else table
+
+
+def _filled_down(table: Table, column: int) -> Table:
+    """The Census Bureau's adjacency files name a county only on the first of its rows."""
+    filled = table.cells[:, column] != ""
+    if filled.all() or column == 0 or not filled[0] or (table.cells[~filled, :column] != "").any():
+        return table
+    above = np.maximum.accumulate(np.arange(len(table)) * filled)
+    return table.with_column(column, table.cells[above, column])

@@ -2,16 +2,17 @@
 
 import re
 import unicodedata
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from graphscan.io.tables.cells import Table
+from graphscan.io.tables.trimming import is_total
 from graphscan.solvers.arrays import Ints
 
-_ABSENT, _SEVERAL = -1, -2
+ABSENT, _SEVERAL = -1, -2
 
 
 def loose(label: Hashable) -> str:
@@ -21,54 +22,49 @@ def loose(label: Hashable) -> str:
     return digits[1] if digits else text
 
 
-def positions(texts: Any, labels: Sequence[Hashable]) -> Ints:
+def positions(texts: Any, labels: Any) -> Ints:
     """Each text's place among the labels: an exact match, or else the only loose one."""
     codes, distinct = pd.factorize(texts)
     exact = {str(label): place for place, label in enumerate(labels)}
-    places = np.array([exact.get(text, _ABSENT) for text in distinct], np.int64)
+    places = np.array([exact.get(text, ABSENT) for text in distinct], np.int64)
     if (places < 0).any():
         near: dict[str, int] = {}
         for place, key in enumerate(map(loose, labels)):
             near[key] = _SEVERAL if key in near else place
-        places[places < 0] = [near.get(loose(text), _ABSENT) for text in distinct[places < 0]]
+        places[places < 0] = [near.get(loose(text), ABSENT) for text in distinct[places < 0]]
     return places[codes]
 
 
 def match(table: Table, column: int, labels: Sequence[Hashable], source: Any) -> Ints:
     """The place of each id in a column, all of which must be among the labels of `source`."""
-    texts = table.texts(column)
-    places = positions(texts, labels)
+    places = positions(table.texts(column), labels)
+    return checked(table, column, places, source, "add it there or remove it here")
+
+
+def checked(table: Table, column: int, places: Ints, source: Any, advice: str) -> Ints:
     if (places < 0).any():
         row = int((places < 0).argmax())
-        if (places == _ABSENT).all() and len(table.names) > 2:
-            table.fail(
-                row, column, f"no id here is in {source}; name the right column (--id, or columns=)"
-            )
-        if places[row] == _SEVERAL:
-            table.fail(
-                row, column, f"id {texts[row]!r} matches several in {source}; write it in full"
-            )
-        table.fail(
-            row, column, f"id {texts[row]!r} is not in {source}; add it there or remove it here"
-        )
+        several = f"matches several in {source}; write it in full"
+        cause = several if places[row] == _SEVERAL else f"is not in {source}; {advice}"
+        table.fail(row, column, f"id {table.cells[row, column]!r} {cause}")
     return places
 
 
-def check_unique(table: Table, column: int, keys: Any, what: str = "id") -> None:
+def check_unique(
+    table: Table,
+    column: int,
+    keys: Any,
+    what: str = "id",
+    advice: Callable[[], str] = lambda: "merge or remove one row",
+) -> None:
     repeated = pd.Index(keys).duplicated()
     if repeated.any():
         row = int(repeated.argmax())
-        first = table.lines[int((keys == keys[row]).argmax())]
-        label = table.cells[row, column]
-        table.fail(row, column, f"{what} {label!r} is on line {first} too; merge or remove one row")
+        first, label = table.lines[int((keys == keys[row]).argmax())], table.cells[row, column]
+        table.fail(row, column, f"{what} {label!r} is on line {first} too; {advice()}")
 
 
 def check_no_total(table: Table, column: int) -> None:
     for row in (0, len(table) - 1):
-        if table.cells[row, column].casefold().rstrip(":") in (
-            "total",
-            "totals",
-            "sum",
-            "grand total",
-        ):
+        if is_total(table.cells[row, column]):
             table.fail(row, column, "this is a row of totals, not a node; remove it")

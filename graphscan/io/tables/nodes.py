@@ -1,26 +1,30 @@
 """A graph from a table of nodes, with edges and series from other files."""
 
-import warnings
-from collections.abc import Hashable, Mapping, Sequence
-from contextlib import suppress
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from itertools import repeat
-from typing import Any
+from typing import Any, Literal
 
 import networkx as nx
 import numpy as np
 import pandas as pd
 
-from graphscan import graphs
 from graphscan.data.files import FilePath, bulk
-from graphscan.data.space import as_positions
 from graphscan.errors import InputError, check_choice
-from graphscan.io.networks.formats import is_network, read_graph
-from graphscan.io.tables import labels
+from graphscan.graphs.polygons import warn_of_islands
+from graphscan.io.linking import link
+from graphscan.io.networks.formats import is_network, read_network
+from graphscan.io.report import Report, short
+from graphscan.io.tables import edges as edge_lists
+from graphscan.io.tables import labels, layouts, places
+from graphscan.io.tables.assembly import Assembler
 from graphscan.io.tables.cells import Dialect, Table, read_table
 from graphscan.io.tables.columns import Columns
-from graphscan.io.tables.edges import add_edges
-from graphscan.io.tables.series import SeriesReader, by_date, date_columns, is_series
+from graphscan.io.tables.joins import Key, keys_of
+from graphscan.io.tables.layouts import Sheet
+from graphscan.io.tables.records import Recorder
+from graphscan.io.tables.series import Series
+from graphscan.io.tables.values import Kind, Meaning
 
 _AUTO_DELAUNAY = 100_000  # rows; triangulating more takes far longer than reading them
 
@@ -32,14 +36,25 @@ def read_tables(
     *,
     series: FilePath | None = None,
     timed: bool = False,
-    columns: Mapping[str, str] | None = None,
+    columns: Mapping[str, str | Sequence[str]] | None = None,
     streams: Sequence[str] = (),
+    strata: Sequence[str] = (),
+    kind: Kind | None = None,
     partial: bool = False,
+    allow_missing: bool = False,
+    cumulative: bool = False,
+    negative: Literal["refuse", "zero"] | None = None,
+    blank: Literal["zero"] | None = None,
+    line_list: bool = False,
+    ends: Sequence[str | int] | None = None,
+    graph_id: str | None = None,
+    prefix: str | None = None,
     lonlat: bool | None = None,
     knn: int | None = None,
     radius: float | None = None,
     delaunay: bool | None = None,
     step: str | None = None,
+    weeks: Literal["iso", "mmwr"] | None = None,
     dayfirst: bool | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
@@ -49,6 +64,7 @@ def read_tables(
 
     Ids stay text. Columns named id, count, baseline, x and y, or a usual synonym, become the
     nodes and their ``count``, ``baseline`` and ``pos``. Other columns become attributes.
+    ``G.graph["notes"]`` says what was understood and left out, and so does every result.
 
     Parameters
     ----------
@@ -63,17 +79,44 @@ def read_tables(
     timed : bool
         Read `nodes` as a table over time even if it holds one date only.
     columns : mapping, optional
-        The column for a role: "id", "count", "baseline", "x", "y", "date" or "name".
+        The column for a role: "id", "count", "baseline", "x", "y", "date" or "name". The date may
+        be a list of columns, such as ``["year", "week"]``.
     streams : sequence of str
         Several columns of counts, which become attributes of the same names.
+    strata : sequence of str
+        Columns such as age group, for a table with several rows a place. A population then
+        becomes the expected count, adjusted for them.
+    kind : {"count", "measurement", "alarm", "p-value"}, optional
+        What the values are. Within a step, counts are summed, measurements averaged and alarms
+        or-ed. An absent row is a count of 0, but otherwise no data. By default they are counts,
+        which may be negative.
     partial : bool
-        Whether nodes may lack a reading, as for `Sensor`. They then get NaN.
+        Whether the values are readings that only some nodes have, as for `Sensor`.
+    allow_missing : bool
+        Leave out rows without a node, and keep nodes and cells without a value as NaN. The graph
+        remembers it, so a scan need not be told again.
+    cumulative : bool
+        Whether the counts are running totals, whose differences are wanted.
+    negative : {"refuse", "zero"}, optional
+        What to do with negative counts, which are corrections as a rule.
+    blank : {"zero"}, optional
+        Read empty cells and dashes as 0.
+    line_list : bool
+        Whether each row is one case, for a table in which that is in doubt.
+    ends : (str, str), optional
+        The edge list's two columns of ids, by name or by number from 1.
+    graph_id, prefix : str, optional
+        Needed only where the join is in doubt: the graph's attribute that holds the table's ids,
+        and what the table's tags have before an id, such as "P_".
     lonlat : bool, optional
         Whether x and y are longitude and latitude. By default, if the columns are named so.
     knn, radius, delaunay : optional
         Join the nodes by their coordinates in this way. ``delaunay=False`` adds no edges.
-    step : {"hour", "day", "week", "month", "year"}, optional
-        Sum the series into such steps. By default the dates decide.
+    step : str, optional
+        Merge the series into steps such as "15min", "hour", "day", "week", "2week", "month" or
+        "year". Steps that the data covers only in part are left out. By default the dates decide.
+    weeks : {"iso", "mmwr"}, optional
+        The calendar of numbered weeks. By default their name and the 53rd weeks decide.
     dayfirst, decimal, encoding, sheet : optional
         Needed only where the file does not tell: whether 01/02/2024 is in February, the decimal
         mark, the code page, and the workbook's sheet.
@@ -84,179 +127,198 @@ def read_tables(
         With the file, line and column of whatever is wrong or ambiguous.
     """
     check_choice("decimal", decimal, (None, ".", ","))
-    roles, dialect = Columns(columns or {}, tuple(streams)), Dialect(encoding, decimal, sheet)
-    tables = [
-        _with_rows(read_table(path, roles.known, dialect)) for path in (nodes, series) if path
-    ]
+    check_choice("weeks", weeks, (None, "iso", "mmwr"))
+    report, dialect = Report(), Dialect(encoding, decimal, sheet, weeks)
+    roles = Columns(columns or {}, _names(streams), _names(strata), kind)
+    meaning = Meaning(report, kind, partial, allow_missing, cumulative, negative, blank)
+    reader = _Reader(roles, meaning, Assembler(roles, meaning, prefix), dialect)
+    tables = [reader.table(path) for path in (nodes, series) if path]
     roles.check_named(tables)
-    timed = bool(series or step or timed) or is_series(tables[0], roles)
-    places = _places(tables[0], roles) if timed and not series else tables[0]
-    values = _attributes(places, roles, partial)
-    graph, source = _graph(
-        places, roles, values, edges, dialect, complete=not partial and places is tables[0]
-    )
-    if timed:
-        reader = SeriesReader(list(graph), source, roles, step, dayfirst, partial)
-        over_time, graph.graph["dates"] = reader.read(tables[-1])
-        for name, rows in over_time.items():
-            nx.set_node_attributes(graph, dict(zip(graph, rows, strict=True)), name)
-    if (column := roles.find(places, "baseline")) is not None and column == places.find(
-        "population"
-    ):
-        graph.graph["model"] = "kulldorff"
-    if "pos" in values:
-        named = roles.is_longitude(places, roles.need(places, "x"))
-        graph.graph["coordinates"] = "lonlat" if (named if lonlat is None else lonlat) else "planar"
-        _check_positions(places, graph, values["pos"], roles)
-    elif lonlat is not None:
-        graph.graph["coordinates"] = "lonlat" if lonlat else "planar"
-    if delaunay is None and edges is None and "pos" in values and knn is None and radius is None:
+    timed = bool(step or timed or cumulative or line_list) and not series
+    graph, first, source = reader.joined(tables[0], edges, timed, bool(series), ends, graph_id)
+    positioned = reader.describe_nodes(graph, first, source, lonlat, bool(series))
+    if series or first.layout != "nodes":
+        later = reader.later(graph, tables[1], source) if series else first
+        reader.add_series(graph, later, source, Recorder(roles, meaning, dayfirst, line_list), step)
+    if allow_missing or partial or report.gaps or not meaning.counts:
+        graph.graph["allow_missing"] = True
+    if delaunay is None and edges is None and positioned and knn is None and radius is None:
         delaunay = len(graph) <= _AUTO_DELAUNAY
         if not delaunay:
-            warnings.warn(
-                f"{nodes}: no edges were made; pass knn=, radius= or delaunay=", stacklevel=3
+            report.warn(f"{short(nodes)}: no edges were made; pass knn=, radius= or delaunay=.")
+    return link(report.attach(graph), knn, radius, bool(delaunay))
+
+
+def _names(names: Sequence[str]) -> tuple[str, ...]:
+    return (names,) if isinstance(names, str) else tuple(names)
+
+
+@dataclass(frozen=True)
+class _Reader:
+    roles: Columns
+    meaning: Meaning
+    assembler: Assembler
+    dialect: Dialect
+
+    def table(self, path: FilePath) -> Table:
+        table = read_table(path, self.roles.known, self.dialect)
+        if not len(table):
+            raise InputError(f"{table.path}: there is nothing below line {table.header_line}")
+        for note in table.notes:
+            self.meaning.report.warn(note)
+        return table
+
+    def _sheet(self, table: Table, timed: bool, static: bool, keys: list[Key]) -> Sheet:
+        if static:
+            return Sheet(table, "nodes", [], table, self.roles.find(table, "id"))
+        return layouts.recognize(table, self.roles, timed, keys)
+
+    def joined(
+        self, table: Table, edges: Any, timed: bool, static: bool, ends: Any, graph_id: str | None
+    ) -> tuple[nx.Graph, Sheet, Any]:
+        """The graph, the table with the graph's ids, and where the nodes came from."""
+        assembler, report = self.assembler, self.meaning.report
+        if edges is None:
+            sheet, graph = assembler.keyed(self._sheet(table, timed, static, []), None), nx.Graph()
+            graph.add_nodes_from(sheet.ids.cells[:, sheet.place])
+            return graph, sheet, table.path
+        if isinstance(edges, nx.Graph) or is_network(edges):
+            given = isinstance(edges, nx.Graph)
+            graph = (
+                edges.copy()
+                if given
+                else read_network(edges, self.dialect.encoding, self.meaning.allow_missing)
             )
-    return join(graph, knn, radius, bool(delaunay))
-
-
-def join(graph: nx.Graph, knn: int | None, radius: float | None, delaunay: bool) -> nx.Graph:
-    """The graph with edges made from its coordinates, if any way is asked for, and a note of it."""
-    ways = (knn is not None) + (radius is not None) + delaunay
-    if ways == 0:
-        return graph
-    if ways > 1 or graph.number_of_edges():
-        raise InputError("give one source of edges: a file, knn, radius or delaunay")
-    if knn is not None:
-        graph, how = graphs.knn(graph, knn), f"each node to its {knn} nearest"
-    elif radius is not None:
-        graph, how = graphs.radius(graph, radius), f"nodes within {radius:g} of each other"
-    else:
-        graph, how = graphs.delaunay(graph), "nodes whose Voronoi cells touch (Delaunay)"
-    graph.graph["notes"] = (*graph.graph.get("notes", ()), f"Edges join {how}.")
-    return graph
-
-
-def _with_rows(table: Table) -> Table:
-    if not len(table):
-        raise InputError(f"{table.path}: there is nothing below line {table.header_line}")
-    return table
-
-
-def _places(table: Table, roles: Columns) -> Table:
-    """One row a node, with the columns of a table over time that describe the node itself."""
-    if by_date(table, roles):
-        ids = [[name] for at, name in enumerate(table.names) if at != roles.find(table, "date")]
-        cells, lines = np.array(ids, object).reshape(-1, 1), np.full(len(ids), table.header_line)
-        return _with_rows(replace(table, names=[roles.names("id")[0]], cells=cells, lines=lines))
-    place = roles.need(table, "id")
-    if roles.find(table, "date") is None:
-        kept = sorted({*range(len(table.names))} - {*date_columns(table)})
-        return replace(table, names=[table.names[at] for at in kept], cells=table.cells[:, kept])
-    codes = pd.factorize(table.texts(place))[0]
-    first = np.unique(codes, return_index=True)[1]
-    kept = [at for role in ("id", "x", "y", "name") if (at := roles.find(table, role)) is not None]
-    for column in (at for at in kept if at != roles.find(table, "name")):
-        values = table.cells[:, column] if column == place else table.numbers(column)
-        if (moved := values != values[first][codes]).any():
-            table.fail(
-                int(moved.argmax()), column, "this id had another position in an earlier row"
+            source, keys = (
+                graph.graph.pop("file", "the graph") if given else edges,
+                keys_of(graph, graph_id),
             )
-    names = [table.names[at] for at in kept]
+            sheet = self._sheet(_by_ends(table, graph), timed, static, keys)
+            _check_not_links(sheet, graph, keys)
+            match = assembler.match(sheet, keys, source)
+            unsaid = graph.graph.pop("islands_unsaid", False)
+            graph = assembler.relabelled(graph, match.key, source)
+            if graph.graph.pop("unlisted", 0):  # a GWT file lists no node without neighbors
+                ids = sheet.ids.cells[:, match.column]
+                graph.add_nodes_from(ids[(labels.positions(ids, list(graph)) < 0) & (ids != "")])
+            if unsaid:
+                warn_of_islands(graph, report.warn)
+            return graph, assembler.keyed(sheet, match), source
+        rows = edge_lists.read_edge_table(edges, ends, replace(self.dialect, sheet=None))
+        sheet = self._sheet(table, timed, static, keys := edge_lists.column_keys(rows))
+        sheet = assembler.keyed(sheet, assembler.match(sheet, keys, edges))
+        ids = Key(None, pd.unique(sheet.ids.cells[:, sheet.place]))
+        cases = sheet.layout == "long" and not self.roles.counts(table) and self.meaning.counts
+        found = edge_lists.find_ends(rows, ids, ends, report)
+        return assembler.from_edges(sheet, found, cases), sheet, edges
+
+    def describe_nodes(
+        self, graph: nx.Graph, sheet: Sheet, source: Any, lonlat: bool | None, static: bool
+    ) -> bool:
+        """Give the nodes the table's attributes. Return whether those include positions."""
+        roles, nodes = self.roles, list(graph)
+        quiet = replace(self.assembler, meaning=replace(self.meaning, report=_Silent()))
+        sheet = (self.assembler if sheet.layout == "nodes" else quiet).placed(sheet, nodes, source)[
+            0
+        ]
+        table, place, values = places.read_places(sheet, roles, self.meaning)
+        numbers = labels.match(table, place, nodes, source)
+        if sheet.layout != "long":
+            labels.check_unique(table, place, numbers)
+        if sheet.layout == "nodes":
+            self.assembler.check_covered(nodes, numbers, table, source)
+            self._describe(graph, sheet)
+        rows = map(zip, repeat(list(values)), zip(*values.values(), strict=True))
+        data = [each for _, each in graph.nodes(data=True)]
+        for number, row in zip(numbers.tolist() if values else (), rows, strict=True):
+            data[number].update(row)
+        if "pos" in values:
+            named = roles.is_longitude(table, roles.need(table, "x"))
+            lonlat = named if lonlat is None else lonlat
+            places.check_positions(table, place, values["pos"], lonlat, self.meaning.report)
+        if lonlat is not None:
+            graph.graph["coordinates"] = "lonlat" if lonlat else "planar"
+        return "pos" in values
+
+    def _describe(self, graph: nx.Graph, sheet: Sheet) -> None:
+        """Note the columns that were used, and the model that they imply."""
+        table, roles = sheet.ids, self.roles
+        baseline, strata = roles.find(table, "baseline"), roles.stratum_columns(table)
+        people = baseline is not None and roles.is_population(table, baseline)
+        parts: dict[str, Sequence[int | None]] = {
+            "ids": [sheet.place],
+            "values": list(roles.counts(table).values()),
+            "baselines": [baseline],
+            "positions": [roles.find(table, axis) for axis in "xy"],
+            "strata": strata,
+        }
+        named = {
+            part: " and ".join(table.called(at) for at in columns if at is not None)
+            for part, columns in parts.items()
+        }
+        said = ", ".join(f"{part} from {names}" for part, names in named.items() if names)
+        adjusted = " Baselines are expected counts, adjusted for the strata." * people
+        how = (adjusted or " The strata are summed.") if strata else ""
+        if sheet.layout != "by date":
+            self.meaning.report.say(f"{short(table.path)} gives {said}.{how}")
+        if people and (strata or (baseline == table.find("population") and sheet.layout != "long")):
+            graph.graph["model"] = "kulldorff"
+        if people and strata:
+            graph.graph["adjusted"] = True
+
+    def later(self, graph: nx.Graph, table: Table, source: Any) -> Sheet:
+        """A second table, which may name the nodes by any of their attributes."""
+        keys = keys_of(graph)
+        sheet = layouts.recognize(table, self.roles, True, keys)
+        match = self.assembler.match(sheet, keys, source)
+        sheet = self.assembler.keyed(sheet, match)
+        if match.key.name is None:
+            return sheet
+        ids = sheet.ids.cells[:, sheet.place]
+        found, own = (
+            labels.positions(ids, match.key.values),
+            np.array(list(map(str, graph)), object),
+        )
+        return sheet.with_ids(
+            sheet.place, np.where(found >= 0, own[found], ids), np.ones(len(ids), bool)
+        )
+
+    def add_series(
+        self, graph: nx.Graph, sheet: Sheet, source: Any, recorder: Recorder, step: str | None
+    ) -> None:
+        nodes = list(graph)
+        sheet, numbers = self.assembler.placed(sheet, nodes, source)
+        self._describe(graph, sheet)
+        arrays, properties = Series(nodes, self.meaning, step).read(recorder.read(sheet, numbers))
+        graph.graph.update(properties)
+        for name, rows in arrays.items():
+            nx.set_node_attributes(graph, dict(zip(nodes, rows, strict=True)), name)
+
+
+class _Silent(Report):
+    def warn(self, note: str) -> None:
+        """The rows that are left out here are reported once, with the series."""
+
+
+def _check_not_links(sheet: Sheet, graph: nx.Graph, keys: list[Key]) -> None:
+    links = Key(None, [link for *_, each in graph.edges(data="links", default=()) for link in each])
+    if links.values and sheet.column is not None:
+        ids = Key(None, pd.unique(sheet.ids.cells[:, sheet.column]))
+        if ids.shared(links) == len(ids.texts) > max(map(ids.shared, keys), default=0):
+            raise InputError(
+                f"{sheet.table.path}: the ids name pipes; use --segments (graphs.segments)"
+            )
+
+
+def _by_ends(table: Table, graph: nx.Graph) -> Table:
+    """For the segments of a graph, a table that has the two ends of each gets those as its ids."""
+    ends = edge_lists.named_ends(table) if "segments" in graph.graph else None
+    if ends is None or table.find("id") is not None:
+        return table
+    pairs = table.cells[:, ends].tolist()
+    ids = [
+        " ".join(pair if graph.graph["segments"] == "directed" else sorted(pair)) for pair in pairs
+    ]
     return replace(
-        table, names=names, cells=table.cells[np.ix_(first, kept)], lines=table.lines[first]
+        table, names=["id", *table.names], cells=np.c_[np.array(ids, object), table.cells]
     )
-
-
-def _attributes(table: Table, roles: Columns, partial: bool) -> dict[str, list[Any]]:
-    found = {
-        role: roles.find(table, role) for role in ("id", "count", "baseline", "x", "y", "name")
-    }
-    values: dict[str, list[Any]] = {}
-    for column, name in enumerate(table.names):
-        if column not in found.values():
-            values[name] = table.cells[:, column].tolist()
-            with suppress(InputError):
-                values[name] = table.numbers(column, blanks=True).tolist()
-    for name in (name for name in roles.streams if table.find(name) is not None):
-        values[name] = table.numbers(table.need("stream", name), partial).tolist()
-    for role in ("count", "baseline"):
-        if (at := found[role]) is not None:
-            values[role] = table.numbers(at, partial).tolist()
-    if found["name"] is not None:
-        values["name"] = table.cells[:, found["name"]].tolist()
-    values.pop("", None)
-    values.pop("pos", None)
-    if found["x"] is not None or found["y"] is not None:
-        x, y = (table.numbers(roles.need(table, role)).tolist() for role in "xy")
-        values["pos"] = list(zip(x, y, strict=True))
-    return values
-
-
-def _graph(
-    table: Table,
-    roles: Columns,
-    values: dict[str, list[Any]],
-    edges: Any,
-    dialect: Dialect,
-    complete: bool,
-) -> tuple[nx.Graph, Any]:
-    """The graph with the table's attributes, and where its nodes came from."""
-    place = roles.need(table, "id")
-    ids = table.texts(place)
-    labels.check_no_total(table, place)
-    labels.check_unique(table, place, ids)
-    rows = map(zip, repeat(list(values)), zip(*values.values(), strict=True))
-    attributes: Any = rows if values else repeat((), len(ids))
-    if not isinstance(edges, nx.Graph) and (edges is None or not is_network(edges)):
-        graph = nx.Graph()
-        graph.add_nodes_from(ids)
-        for (_, data), row in zip(graph.nodes(data=True), attributes, strict=True):
-            data.update(row)
-        if edges is not None:
-            add_edges(graph, edges, table, table.lines.tolist(), replace(dialect, sheet=None))
-        return graph, table.path
-    if isinstance(edges, nx.Graph):
-        graph, source = _relabelled(edges.copy(), ids), "the graph"
-    else:
-        graph, source = _relabelled(read_graph(edges, encoding=dialect.encoding), ids), edges
-    names = list(graph)
-    places = labels.match(table, place, names, source)
-    labels.check_unique(table, place, places)
-    if complete and len(places) < len(names):
-        absent = names[int(np.bincount(places, minlength=len(names)).argmin())]
-        raise InputError(
-            f"{table.path}: id {absent!r} of {source} has no row; add one, "
-            "or if only some nodes have sensors, say so (--score sensor, or partial=True)"
-        )
-    graph.add_nodes_from(
-        zip(map(names.__getitem__, places.tolist()), map(dict, attributes), strict=True)
-    )
-    return graph, source
-
-
-def _relabelled(graph: nx.Graph, ids: Any) -> nx.Graph:
-    """Polygons that were only numbered take their ids from the one column that the table uses."""
-    if not graph.graph.pop("numbered", False):
-        return graph
-    fitting: dict[tuple[int, ...], list[Hashable]] = {}
-    for name in sorted(next(iter(graph.nodes.values())).keys() - {"geometry", "pos"}):
-        column = [value for _, value in graph.nodes(data=name)]
-        places = labels.positions(ids, column)
-        if len(set(map(str, column))) == len(column) and (places >= 0).mean() > 0.5:
-            fitting.setdefault(tuple(places.tolist()), column)
-    if not fitting and (labels.positions(ids, list(graph)) >= 0).all():
-        return graph
-    if len(fitting) != 1:
-        raise InputError(
-            "name the polygons' column that holds the table's ids (--graph-id, or contiguity(id=))"
-        )
-    return nx.relabel_nodes(graph, dict(zip(graph, fitting.popitem()[1], strict=True)))
-
-
-def _check_positions(table: Table, graph: nx.Graph, xy: list[Any], roles: Columns) -> None:
-    try:
-        as_positions(
-            xy, table.cells[:, roles.need(table, "id")], graph.graph["coordinates"] == "lonlat"
-        )
-    except InputError as error:
-        raise InputError(f"{table.path}: {error}") from None

@@ -11,8 +11,15 @@ from graphscan.solvers.arrays import Floats
 
 AMBIGUOUS = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 
-_BLANKS = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "."}
-_WORDS = {"true": 1.0, "false": 0.0}
+# What may stand for no data. A dash or an empty cell can also mean 0.
+MARKED = re.compile(
+    r"(?i)#?n[./]?a\.?|nan|null|n\.?d\.?|\.\.+|:|\*+|\([a-z]{1,2}\)|missing|unknown|no data"
+    r"|suppressed|withheld|unreliable|not (available|applicable|reported|tested)"
+)
+BLANK = re.compile(MARKED.pattern + r"|none|[-–—.?]*")
+ANY = re.compile(BLANK.pattern + r"|[<≤>] ?=? ?[0-9.,]+")  # a censored value too
+WORDS = re.compile(ANY.pattern + r"|#[A-Z/0]+[!?]|(?![-+]?inf)[^0-9]+")  # such as Bad Input
+_WORDS = {"true": 1.0, "false": 0.0, "yes": 1.0, "no": 0.0, "on": 1.0, "off": 0.0}
 _SPACES = " '\u2019\u00a0\u202f\u2009"
 _PLAIN = re.compile(r"[-+0-9.,eE\n]*")
 
@@ -39,6 +46,14 @@ class BadCell(Exception):
         self.row, self.cause = row, cause
 
 
+def is_number(text: str) -> bool:
+    return text.casefold() in _WORDS or any(each.fullmatch(text) for each in _PATTERNS.values())
+
+
+def is_blank(text: str) -> bool:
+    return bool(ANY.fullmatch(text))
+
+
 def marks_in(texts: Iterable[str]) -> set[str]:
     """The decimal marks that some of these texts can only be read with."""
     marks: set[str] = set()
@@ -50,7 +65,10 @@ def marks_in(texts: Iterable[str]) -> set[str]:
 
 
 def parse(
-    cells: Any, blanks: bool, mark: str | None, likely: Callable[[str], str | None]
+    cells: Any,
+    blanks: re.Pattern[str] | None,
+    mark: str | None,
+    likely: Callable[[str], str | None],
 ) -> Floats:
     """Read a column with one decimal mark: the given one, the one it shows, or the likely one."""
     shown = marks_in(cells[:1000])
@@ -67,7 +85,7 @@ def parse(
             values[code] = value
         elif text.casefold() in _WORDS:
             values[code] = _WORDS[text.casefold()]
-        elif blanks and text.casefold() in _BLANKS:
+        elif blanks and blanks.fullmatch(text):
             values[code] = np.nan
         else:
             raise BadCell(int((codes == code).argmax()), _cause(text, mark))
@@ -103,7 +121,7 @@ def _choose_mark(texts: Any, codes: Any, likely: Callable[[str], str | None]) ->
 
 def _cause(text: str, mark: str) -> str:
     if not text:
-        return "the cell is empty; write a number, 0 if that is meant"
+        return "the cell is empty"
     if marks_in([text]) - {mark}:
         return f"{text!r} does not use {mark!r} as its decimal mark, as the column does"
     return f"{text!r:.40} is not a number"

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from graphscan.data.files import FilePath
-from graphscan.io.tables import dates
+from graphscan.io.tables import timing
 from graphscan.io.tables.cells import Dialect, read_table
 from graphscan.io.tables.columns import Columns
 
 
 def read_points(
-    path: FilePath, columns: Mapping[str, str], dialect: Dialect, dayfirst: bool | None
+    path: FilePath, columns: Mapping[str, Any], dialect: Dialect, dayfirst: bool | None
 ) -> dict[str, Any]:
     """The arrays "xy", "count", "baseline" and "dates"; None for those that the table lacks."""
     roles = Columns(columns)
@@ -24,5 +24,6 @@ def read_points(
     for role in ("count", "baseline"):
         column = roles.find(table, role)
         points[role] = None if column is None else table.numbers(column)
-    column = roles.find(table, "date")
-    return points | {"dates": None if column is None else dates.of_column(table, column, dayfirst)}
+    columns_of_date, named = roles.times(table), "date" in roles.named
+    times = columns_of_date and timing.read_times(table, columns_of_date, named, dayfirst)[0]
+    return points | {"dates": times.values if times else None}

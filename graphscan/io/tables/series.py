@@ -1,6 +1,5 @@
-"""Tables over time: long, wide, or a list of cases."""
+"""Tables over time, to arrays of nodes by steps."""
 
-import warnings
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -9,170 +8,209 @@ import numpy as np
 
 from graphscan.data.wording import listing, when
 from graphscan.errors import InputError
-from graphscan.io.tables import dates, labels
-from graphscan.io.tables.cells import Table
-from graphscan.io.tables.columns import Columns
-from graphscan.solvers.arrays import Floats, Ints
-from graphscan.temporal.calendar import to_steps
-
-
-def date_columns(table: Table) -> list[int]:
-    return [column for column, name in enumerate(table.names) if dates.is_date(name)]
-
-
-def is_series(table: Table, columns: Columns) -> bool:
-    """A table with a count and one row a node is not one, even if it names a date."""
-    counted = bool(columns.streams) or columns.find(table, "count") is not None
-    if columns.find(table, "date") is None:
-        return not counted and len(date_columns(table)) > 1
-    place, when_ = columns.find(table, "id"), columns.find(table, "date")
-    if not counted or place is None or "date" in columns.named:
-        return True
-    return len(set(table.cells[:, place])) < len(table) and len(set(table.cells[:, when_])) > 1
-
-
-def by_date(table: Table, columns: Columns) -> bool:
-    """Whether the rows are dates and the other columns are nodes."""
-    lacks = columns.find(table, "id") is None and columns.find(table, "count") is None
-    return lacks and columns.find(table, "date") is not None and not columns.streams
+from graphscan.io.report import ALLOW_MISSING, short
+from graphscan.io.tables import strata
+from graphscan.io.tables.records import Records
+from graphscan.io.tables.values import Meaning, differences, is_running_total
+from graphscan.solvers.arrays import Floats
+from graphscan.temporal.calendar import WEEK, Axis, Step, own_step, to_axis
 
 
 @dataclass(frozen=True)
-class SeriesReader:
-    """Reads values by node and step, for nodes that are known already."""
+class Series:
+    """Puts records on one time axis, for nodes that are known already."""
 
     nodes: Sequence[Hashable]
-    source: Any  # where the nodes came from, for messages
-    columns: Columns
+    meaning: Meaning
     step: str | None
-    dayfirst: bool | None
-    partial: bool
 
-    def read(self, table: Table) -> tuple[dict[str, Floats], Sequence[Any]]:
-        """Arrays of nodes by steps under their attributes' names, and the steps' labels."""
-        if by_date(table, self.columns):
-            return self._read_by_date(table)
-        place = self.columns.need(table, "id")
-        rows = labels.match(table, place, self.nodes, self.source)
-        if self.columns.find(table, "date") is None and date_columns(table):
-            return self._read_wide(table, place, rows)
-        return self._read_long(table, place, rows)
+    def read(self, records: Records) -> tuple[dict[str, Floats], dict[str, Any]]:
+        """Arrays of nodes by steps under their attributes' names, and the graph's properties."""
+        records = self._new_cases(records)
+        axis = self._axis(records)
+        records = replace(records, steps=axis.places).where(axis.places >= 0)
+        series = {name: self._values(records, name, axis) for name in records.values}
+        cases: Any = sum(series.values())
+        known = ~np.isnan(cases)
+        if records.baseline is not None:
+            series["baseline"] = self._baseline(records, axis, known)
+            known = known & ~np.isnan(series["baseline"])
+        if records.population and len(known) > 1:
+            series["baseline"] = strata.expected(cases, series["baseline"])[None]
+        # Without a baseline to leave out too, a stratum without data spoils its place's sum.
+        flat = {
+            name: each.sum(0)
+            if records.baseline is None or len(each) == 1
+            else strata.summed(each, known)
+            for name, each in series.items()
+        }
+        periods = axis.merges or records.times.periods or _on_months(records.times.values)
+        ends = {"last_days": axis.last_days} if periods and axis.last_days else {}
+        return flat, {"dates": axis.labels, **ends}
 
-    def _times(self, table: Table, column: int) -> Any:
-        clock = table.find("time") if table.find("date") == column else None
-        if clock is not None and ":" in table.cells[0, clock]:  # in a column of its own
-            cells = table.cells.copy()
-            cells[:, column] += " " + cells[:, clock]
-            table = replace(table, cells=cells)
-        return dates.of_column(table, column, self.dayfirst)
-
-    def _steps(self, table: Table, times: Any) -> tuple[Ints, Sequence[Any]]:
-        steps, names = to_steps(times, self.step, len(self.nodes))
-        if absent := np.flatnonzero(np.bincount(steps) == 0).tolist():
-            meaning = "no readings" if self.partial else "zero cases everywhere"
-            shown = listing((when(names[step]) for step in absent), 60)
-            warnings.warn(
-                f"{table.path} has nothing for {shown}; that is read as {meaning}", stacklevel=5
+    def _new_cases(self, records: Records) -> Records:
+        meaning, name = self.meaning, short(records.table.path)
+        if meaning.cumulative:
+            records = self._differenced(records)
+        elif self._are_running_totals(records):
+            meaning.report.warn(
+                f"The counts in {name} only rise, as running totals do. If that is what they are, "
+                "the result is wrong; use --cumulative (cumulative=True)."
             )
-        return steps, names
+        values = {
+            key: meaning.corrected(each, records.table, records.rows, records.columns[key])
+            for key, each in records.values.items()
+        }
+        return replace(records, values=values)
 
-    def _total(self, rows: Ints, steps: Ints, values: Floats, length: int) -> Floats:
-        """Sum into nodes by steps. What is absent is 0, or NaN where readings may be missing."""
-        rows, steps, values = (each.ravel() for each in np.broadcast_arrays(rows, steps, values))
-        known, size = ~np.isnan(values), len(self.nodes) * length
-        cells = (rows * length + steps)[known]
-        total = np.bincount(cells, values[known], size).astype(float)
-        filled = np.bincount(cells, minlength=size)
-        if self.partial and filled.max(initial=0) > 1:
-            node = self.nodes[int(filled.argmax()) // length]
+    def _differenced(self, records: Records) -> Records:
+        times, report = records.times.values, self.meaning.report
+        if records.events or times.min() == times.max():
+            raise InputError(f"{records.table.path}: running totals need counts on two dates")
+        steps, dated = to_axis(times, None, 1).places, times.dtype.kind == "M"
+        middles = times + np.timedelta64(3 * records.times.periods, "D") if dated else 0 * times
+        years = middles.astype("datetime64[Y]" if dated else np.int64).astype(np.int64)
+        values = {
+            k: differences(x, records.series, steps, years) for k, x in records.values.items()
+        }
+        name = short(records.table.path)
+        report.say(f"The running totals of {name} are differenced, which uses up its first date.")
+        if any(np.isnan(values[k]).sum() > np.isnan(x).sum() for k, x in records.values.items()):
+            report.warn(f"Where a total in {name} follows a gap, its step is read as no data.")
+        report.gaps = True
+        return replace(records, values=values).where(steps > 0)
+
+    def _are_running_totals(self, records: Records) -> bool:
+        where = records.series, records.times.values.astype(np.int64)
+        counted = records.values.values() if self.meaning.counts and not records.events else ()
+        return any(is_running_total(each, *where) for each in counted)
+
+    def _axis(self, records: Records) -> Axis:
+        times, report, name = records.times, self.meaning.report, short(records.table.path)
+        distinct, which = np.unique(times.values, return_inverse=True)
+        irregular = distinct.dtype.kind == "M" and own_step(distinct) is None
+        if irregular and not self.meaning.counts and self.step is None:
             raise InputError(
-                f"id {node!r} has several readings in one step, and readings cannot be summed; "
-                "choose a shorter step (--step hour, or step=), or keep one reading a step"
+                f"{records.table.path}: the times are not evenly spaced; "
+                "choose the steps to put them in, as with --step hour (step=)"
             )
-        if self.partial:
-            total[filled == 0] = np.nan
-        elif not filled.all() and (values[known] % 1).any():
-            advice = "if they are missing measurements, use partial=True"
-            warnings.warn(f"absent rows are read as 0; {advice}", stacklevel=6)
-        return total.reshape(-1, length)
-
-    def _read_long(
-        self, table: Table, place: int, rows: Ints
-    ) -> tuple[dict[str, Floats], Sequence[Any]]:
-        times = self._times(table, self.columns.need(table, "date"))
-        steps, names = self._steps(table, times)
-        counted = self.columns.counts(table)
-        if counted:
-            moments = np.unique(times, return_inverse=True)[1]
-            labels.check_unique(table, place, rows * len(table) + moments, "this date of id")
-        values = {name: table.numbers(column, self.partial) for name, column in counted.items()}
-        if not values:
-            self._warn_of_unused_numbers(table)
-            values = {"count": np.ones(len(table))}
-        series = {name: self._total(rows, steps, each, len(names)) for name, each in values.items()}
-        if (column := self.columns.find(table, "baseline")) is not None:
-            series["baseline"] = self._baseline(table, column, rows, steps, names)
-        return series, names
-
-    def _warn_of_unused_numbers(self, table: Table) -> None:
-        roles = {self.columns.find(table, role) for role in ("id", "date", "x", "y", "baseline")}
-        for column in sorted({*range(len(table.names))} - roles):
-            if all(cell.isdigit() for cell in table.cells[:50, column]):
-                advice = f"if {table.names[column]!r} holds counts, say so (--count, or columns=)"
-                warnings.warn(f"{table.path}: each row is read as one case; {advice}", stacklevel=6)
-                return
-
-    def _baseline(
-        self, table: Table, column: int, rows: Ints, steps: Ints, names: Sequence[Any]
-    ) -> Floats:
-        """An absent row has a count of 0, but a baseline only if the node's never varies."""
-        values, cells = table.numbers(column), rows * len(names) + steps
-        if len(np.unique(cells)) < len(cells):
-            table.fail(
-                0, column, "rows share a step, and baselines may not add up; give one row a step"
+        if self.step and "end" in records.dated_by.casefold() and _are_weeks(distinct):
+            distinct = distinct - np.timedelta64(6, "D")  # from each week's last day to its first
+        options: dict[str, Any] = {"events": records.events, "unit": times.unit}
+        try:
+            axis = to_axis(distinct, self.step, len(self.nodes), **options)
+        except InputError as error:
+            raise InputError(f"{records.table.path}: {error}") from None
+        if axis.merges and self.meaning.kind == "p-value":
+            raise InputError("p-values cannot be merged into longer steps; leave out --step")
+        fine = (
+            axis
+            if irregular or records.events or not axis.merges
+            else to_axis(distinct, None, 1, **options)
+        )
+        self._warn_of_absent(fine, name, records.events)
+        if (
+            axis.merges
+            and axis.step == Step(1, True)
+            and self.meaning.counts
+            and records.baseline is None
+        ):
+            report.warn(
+                "Months differ in length, which a baseline that is estimated or fixed does not "
+                "allow for. Steps of --step 4week do not."
             )
-        total = replace(self, partial=True)._total(rows, steps, values, len(names))
-        low, high = np.fmin.reduce(total, axis=1), np.fmax.reduce(total, axis=1)
-        total = np.where((low == high)[:, None], low[:, None], total)
-        if np.isnan(total).any():
-            node, step = divmod(int(np.isnan(total).argmax()), len(names))
-            raise InputError(
-                f"{table.path}: id {self.nodes[node]!r} has no row, and so no baseline, for "
-                f"{when(names[step])}; add the row, or drop the column and estimate the baseline"
+        if axis.left_out:
+            shown = " and ".join(map(when, axis.left_out))
+            report.warn(f"{name} covers only part of the step from {shown}, which is left out.")
+        report.say(_described(axis, records, name, self._merging(records) if axis.merges else ""))
+        return replace(axis, places=axis.places[which.ravel()])
+
+    def _warn_of_absent(self, axis: Axis, name: str, events: bool) -> None:
+        filled = np.bincount(axis.places[axis.places >= 0], minlength=len(axis.labels))
+        if absent := np.flatnonzero(filled == 0).tolist():
+            zero = self.meaning.counts and (events or not self.meaning.allow_missing)
+            zero = zero and not self.meaning.cumulative
+            shown = listing((when(axis.labels[step]) for step in absent), 60)
+            meaning = "zero cases everywhere" if zero else "no data"
+            self.meaning.report.warn(f"{name} has nothing for {shown}; that is read as {meaning}.")
+
+    def _merging(self, records: Records) -> str:
+        binary = all(np.isin(each[each == each], (0, 1)).all() for each in records.values.values())
+        alarms = self.meaning.kind == "alarm" or (self.meaning.kind is None and binary)
+        return "summed" if self.meaning.counts else "or-ed" if alarms else "averaged"
+
+    def _totals(self, records: Records, values: Floats, axis: Axis) -> tuple[Floats, Any, Any]:
+        """By stratum, node and step: the values' sum, their number, and how many are unknown."""
+        shape = records.strata.max(initial=0) + 1, len(self.nodes), len(axis.labels)
+        cells = np.ravel_multi_index((records.strata, records.nodes, records.steps), shape)
+        known, size = ~np.isnan(values), int(np.prod(shape))
+        total = np.bincount(cells[known], values[known], size).astype(float).reshape(shape)
+        filled, unknown = (np.bincount(cells[each], minlength=size) for each in (known, ~known))
+        return total, filled.reshape(shape), unknown.reshape(shape)
+
+    def _values(self, records: Records, name: str, axis: Axis) -> Floats:
+        values, meaning = records.values[name], self.meaning
+        total, filled, unknown = self._totals(records, values, axis)
+        rowless = ~(filled + unknown).any(axis=(0, 2))
+        if not meaning.counts:
+            if rowless.any() and not meaning.lenient:
+                raise InputError(
+                    f"{records.table.path}: id {self.nodes[int(rowless.argmax())]!r} has no value "
+                    f"for {when(axis.labels[0])} or any other step; if it has no gauge, "
+                    f"use {ALLOW_MISSING}"
+                )
+            mean = np.divide(total, filled, out=np.full(total.shape, np.nan), where=filled > 0)
+            return np.ceil(mean) if axis.merges and self._merging(records) == "or-ed" else mean
+        total[unknown > 0] = np.nan
+        if meaning.cumulative:  # only before its first row is a place known to have no new cases
+            total[(filled == 0) & ((filled + unknown).cumsum(axis=2) > 0)] = np.nan
+        if meaning.allow_missing and not records.events:
+            total[:, rowless] = total[:, :, ~(filled + unknown).any(axis=(0, 1))] = np.nan
+        elif rowless.any():
+            ids = listing((repr(self.nodes[at]) for at in np.flatnonzero(rowless).tolist()), 60)
+            meaning.report.say(
+                f"With no row in {short(records.table.path)}, and so no cases: {ids}."
             )
+        if meaning.kind is None and not filled.all() and np.nan_to_num(values % 1).any():
+            advice = 'if they are missing measurements, use kind="measurement"'
+            meaning.report.warn(f"Absent rows are read as 0; {advice}.")
         return total
 
-    def _read_wide(
-        self, table: Table, place: int, rows: Ints
-    ) -> tuple[dict[str, Floats], Sequence[Any]]:
-        labels.check_unique(table, place, rows)
-        columns = date_columns(table)
-        header = _header_as_column(table, columns)
-        times = self._times(header, 0)
-        labels.check_unique(header, 0, times, "date")
-        steps, names = self._steps(table, times)
-        values = np.column_stack([table.numbers(column, self.partial) for column in columns])
-        return {"count": self._total(rows[:, None], steps, values, len(names))}, names
-
-    def _read_by_date(self, table: Table) -> tuple[dict[str, Floats], Sequence[Any]]:
-        when_ = self.columns.need(table, "date")
-        times, columns = (
-            self._times(table, when_),
-            [c for c in range(len(table.names)) if c != when_],
-        )
-        labels.check_unique(table, when_, times, "date")
-        header = _header_as_column(table, columns)
-        rows = labels.match(header, 0, self.nodes, self.source)
-        labels.check_unique(header, 0, rows)
-        steps, names = self._steps(table, times)
-        values = np.array([table.numbers(column, self.partial) for column in columns])
-        return {"count": self._total(rows[:, None], steps, values, len(names))}, names
+    def _baseline(self, records: Records, axis: Axis, needed: Any) -> Floats:
+        """An absent row has a count of 0, but a baseline only if the node's never varies."""
+        assert records.baseline is not None
+        total, filled, unknown = self._totals(records, records.baseline, axis)
+        mean = np.divide(total, filled, out=np.full(total.shape, np.nan), where=filled > 0)
+        low, high = (each.reduce(mean, axis=2, keepdims=True) for each in (np.fmin, np.fmax))
+        steady = np.isclose(low, high, rtol=1e-12, atol=0) & (filled + unknown == 0)
+        mean = np.where(steady, low, mean)
+        rowless: Any = ~(filled + unknown).any(axis=2)
+        mean[rowless & ~rowless.all(axis=0)] = 0.0  # a stratum that a place lacks
+        lacking = np.isnan(mean) & needed & (unknown == 0)
+        if lacking.any() and not self.meaning.lenient:
+            _, node, step = np.unravel_index(lacking.argmax(), mean.shape)
+            raise InputError(
+                f"{records.table.path}: id {self.nodes[node]!r} has no row, and so no baseline, "
+                f"for {when(axis.labels[step])}; add the row, or use {ALLOW_MISSING}"
+            )
+        if not self.meaning.counts or not axis.merges or records.events:
+            return mean
+        firsts = np.unique(records.times.values, return_index=True)[1]
+        return mean * np.maximum(np.bincount(records.steps[firsts], minlength=len(axis.labels)), 1)
 
 
-def _header_as_column(table: Table, columns: list[int]) -> Table:
-    if not columns:
-        raise InputError(f"{table.path}: the table has dates but no ids")
-    cells = np.array([[table.names[column]] for column in columns], object)
-    return replace(
-        table, names=["header"], cells=cells, lines=np.full(len(columns), table.header_line)
-    )
+def _are_weeks(times: Any) -> bool:
+    return times.dtype.kind == "M" and own_step(times) == Step(WEEK)
+
+
+def _on_months(times: Any) -> bool:
+    return times.dtype.kind == "M" and bool((times.astype("datetime64[M]") == times).all())
+
+
+def _described(axis: Axis, records: Records, name: str, merging: str) -> str:
+    length = f" of {'' if str(axis.step)[0].isdecimal() else 'one '}{axis.step}" * bool(axis.step)
+    span = f"from {when(axis.labels[0])} to {when(axis.labels[-1])}"
+    how = ", ".join(filter(None, [records.dated_by, records.times.reading]))
+    merged = f" The values within a step are {merging}." if merging and not records.events else ""
+    steps = f"{len(axis.labels):,} step{'s' * (len(axis.labels) != 1)}"
+    return f"{name} has {steps}{length}, {span}, by {how}.{merged}"
