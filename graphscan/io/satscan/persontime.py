@@ -4,33 +4,37 @@ from typing import Any
 
 import numpy as np
 
-from graphscan.solvers.arrays import Floats, Ints
+from graphscan.solvers.arrays import Floats
+
+_MIDDLE: dict[str, Any] = {
+    "Y": np.timedelta64(6, "M"),
+    "M": np.timedelta64(14, "D"),
+    "D": np.timedelta64(0, "D"),
+}
 
 
-def person_days(times: Any, people: Floats, places: Ints, days: Any) -> Floats:
-    """What each census row adds to each step between `days`, or with no days to the whole span.
+def census_spans(dates: list[np.datetime64]) -> Floats:
+    """From when until when each census holds, in days: a day's all day, a year's on 1 July."""
+    units = [np.datetime_data(date.dtype)[0] for date in dates]
+    days = [
+        (date + _MIDDLE[unit]).astype("datetime64[D]")
+        for date, unit in zip(dates, units, strict=True)
+    ]
+    starts = np.array(days).astype(float)
+    return np.c_[starts, starts + (np.array(units) == "D")]
 
-    A place's population is linear between its census dates and flat beyond them, so each row
-    counts for the area under a tent that peaks at its date.
+
+def exposures(spans: Floats, edges: Any) -> Floats:
+    """The time that each census stands for in each step between `edges`.
+
+    A population is linear between censuses and flat beyond them, so a census counts for the area
+    under a tent that peaks over its span. The spans are distinct and in order.
     """
-    middle = {
-        "Y": np.timedelta64(6, "M"),
-        "M": np.timedelta64(14, "D"),
-        "D": np.timedelta64(0, "D"),
-    }
-    dates = (times + middle[np.datetime_data(times.dtype)[0]]).astype("datetime64[D]").astype(float)
-    edges = np.array([dates.min(), dates.max() + 1]) if days is None else days.astype(float)
-    areas = np.empty((len(dates), len(edges) - 1))
-    order = np.argsort(places, kind="stable")
-    for rows in np.split(order, np.flatnonzero(np.diff(places[order])) + 1):
-        censuses, which = np.unique(dates[rows], return_inverse=True)
-        areas[rows] = _tent_areas(censuses, edges)[which]
-    return people[:, None] * areas
-
-
-def _tent_areas(censuses: Floats, edges: Floats) -> Floats:
-    knots = np.union1d(censuses, edges)
-    tents = np.array([np.interp(knots, censuses, peak) for peak in np.eye(len(censuses))])
-    pieces = np.diff(knots) * (tents[:, 1:] + tents[:, :-1]) / 2
-    running = np.c_[np.zeros(len(tents)), pieces.cumsum(axis=1)]
-    return np.diff(running[:, np.searchsorted(knots, edges)])
+    times = spans.ravel()
+    knots = np.union1d(times, edges)
+    middles, places = (knots[1:] + knots[:-1]) / 2, np.searchsorted(knots, edges)
+    areas = np.empty((len(spans), len(edges) - 1))
+    for number, row in enumerate(areas):
+        tent = np.interp(middles, times, 1.0 * (np.arange(len(times)) // 2 == number))
+        row[:] = np.diff(np.r_[0.0, np.cumsum(np.diff(knots) * tent)][places])
+    return areas
