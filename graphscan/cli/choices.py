@@ -37,7 +37,12 @@ SEARCHES = {
     "fss": gs.ForwardSelection,
 }
 TIMES = ("persistent", "emerging", "smoothed")
-_FLAGS = {"within": "nearest, --radius or --hops", "angles": "angle", "threshold": "prune"}
+_FLAGS = {
+    "within": "nearest, --radius or --hops",
+    "angles": "angle",
+    "threshold": "prune",
+    "strata": "stratum",
+}
 
 
 def given(options: Options, *names: str) -> Options:
@@ -89,7 +94,7 @@ def score(options: Options, graph: nx.Graph, usual: str, baseline: Any) -> Any:
         if key in own
     }
     for key, value in values.items():
-        if options[key] is None and value not in next(iter(graph.nodes.values()), {}):
+        if options[key] is None and not any(value in data for data in graph.nodes.values()):
             values[key] = baseline if key == "std" and isinstance(baseline, gs.Baseline) else None
     return _build(SCORES, "score", name, options | values)
 

@@ -4,24 +4,30 @@ import warnings
 from typing import Any
 
 import networkx as nx
-import numpy as np
 
 import graphscan as gs
 from graphscan.cli.choices import TIMES, Options, given, number_or_column, refuse, score_name
-from graphscan.data.wording import when
 from graphscan.errors import InputError
+from graphscan.graphs.polygons import areas, warn_of_islands
 
 _SATSCAN = ("coordinates", "population", "controls", "covariates", "study_period")
-_POLYGONS = ("graph_id", "rook", "tolerance")
+_POLYGONS = ("rook", "tolerance")
 _POINTS = ("lattice", "spacing", "sample", "net")
-_COUNTING = (None, "poisson", "kulldorff", "bernoulli", "permutation")  # an absent row is 0
-_TABLES = ("series", "id", "x", "y", "date", "dayfirst", "decimal", "sheet")
+_MEANING = ("strata", "cumulative", "negative", "blank", "weeks", "line_list", "prefix")
+_TABLES = ("series", "id", "x", "y", "date", "dayfirst", "decimal", "sheet", *_MEANING)
+_KINDS: dict[Any, str] = {
+    **dict.fromkeys((None, "poisson", "kulldorff", "bernoulli", "permutation"), "count"),
+    **dict.fromkeys(("p-values", "berk-jones", "higher-criticism"), "p-value"),
+    "sensor": "alarm",
+}  # the other scores read measurements
 
 
 def load(options: Options, needs_edges: bool) -> tuple[nx.Graph, str]:
     """The graph, and the score that its format implies."""
     from graphscan.io.networks.formats import POLYGONS, suffix_of
 
+    if options["segments"] and options["graph"] is None:  # the table is of the edges themselves
+        options["graph"], options["data"] = options["data"], None
     path, data = options["graph"], options["data"]
     if path is None and data is None:
         raise InputError("give a GRAPH file, --data, or both; --help has examples")
@@ -33,27 +39,54 @@ def load(options: Options, needs_edges: bool) -> tuple[nx.Graph, str]:
     refuse(options, _SATSCAN, "needs a .cas file as GRAPH")
     if given(options, *_POINTS):
         return _points(options)
-    if suffix in POLYGONS:
-        rule: Any = "rook" if options["rook"] else "queen"
-        path = gs.graphs.contiguity(
-            path, id=options["graph_id"], rule=rule, **given(options, "tolerance")
-        )
-        _warn_if_degrees(path, options)
+    network = path and _network(options)
     if data is not None:
-        graph = _tables(options, path, needs_edges)
+        graph = _tables(options, network, needs_edges)
         return graph, _usual_score(graph, options)
     refuse(options, (*_TABLES, "step"), "needs --data")
-    graph = (
-        path if isinstance(path, nx.Graph) else gs.io.read_graph(path, encoding=options["encoding"])
-    )
+    graph = network if isinstance(network, nx.Graph) else gs.io.read_graph(network)
+    if graph.graph.pop("islands_unsaid", False):
+        warn_of_islands(graph)
     if options["lonlat"] is not None:
         graph.graph["coordinates"] = "lonlat" if options["lonlat"] else "planar"
     return _joined(graph, options), "additive" if suffix == ".stp" else "poisson"
 
 
+def _network(options: Options) -> Any:
+    """The graph in GRAPH; or if that is an edge list to join with a table, its path."""
+    from graphscan.io.networks import formats
+    from graphscan.io.tables.cells import Dialect
+    from graphscan.io.tables.edges import read_edges
+
+    path = options["graph"]
+    if formats.is_network(path):
+        refuse(options, ("ends",), "needs an edge list as GRAPH")
+    if formats.is_map(path):
+        rule, own = (
+            "rook" if options["rook"] else "queen",
+            given(options, "tolerance", "allow_missing"),
+        )
+        graph = areas(path, id=options.pop("graph_id"), rule=rule, **own)
+        _warn_if_degrees(graph, options)
+    elif formats.is_network(path):
+        graph = formats.read_graph(path, encoding=options["encoding"])
+    elif options["segments"]:
+        graph = read_edges(
+            path, options.pop("ends"), Dialect(**given(options, "encoding", "decimal"))
+        )
+    else:
+        refuse(options, ("graph_id",), "needs a GRAPH whose nodes have attributes")
+        return path
+    graph = gs.graphs.segments(graph) if options["segments"] else graph
+    graph.graph["file"] = path.name
+    return graph
+
+
 def _usual_score(graph: nx.Graph, options: Options) -> str:
     """A population is no expected count: it implies Kulldorff's score, or over time an estimate."""
-    if "dates" not in graph.graph or "model" not in graph.graph:
+    if graph.graph.get("adjusted") and score_name(options) == "bernoulli":
+        raise InputError("strata make expected counts, not people; use --score kulldorff")
+    if "dates" not in graph.graph or "model" not in graph.graph or graph.graph.get("adjusted"):
         return graph.graph.get("model", "poisson")
     if options["baseline"] is None and score_name(options) in (None, "poisson"):
         for data in graph.nodes.values():
@@ -70,45 +103,39 @@ def _warn_if_degrees(graph: nx.Graph, options: Options) -> None:
 
 
 def _joined(graph: nx.Graph, options: Options, delaunay: bool = False) -> nx.Graph:
-    from graphscan.io.tables.nodes import join
+    from graphscan.io.linking import link
 
-    return join(graph, options["knn"], options["join_radius"], delaunay)
+    return link(graph, options["knn"], options["join_radius"], delaunay)
 
 
-def _columns(options: Options) -> dict[str, str]:
+def _columns(options: Options) -> dict[str, Any]:
     columns = given(options, "id", "count", "baseline", "x", "y", "date")
     if isinstance(number_or_column(columns.get("baseline", ""), nx.Graph()), float):
         del columns["baseline"]
     return columns
 
 
+def _kind(options: Options) -> Any:
+    return _KINDS.get(score_name(options), "measurement")
+
+
 def _tables(options: Options, edges: Any, needs_edges: bool) -> nx.Graph:
-    score, timed = score_name(options), bool(given(options, *TIMES))
     triangulate = edges is None and needs_edges and not given(options, "knn", "join_radius")
     graph = gs.io.read_tables(
         options["data"],
         edges,
         columns=_columns(options),
         streams=options["stream"],
-        partial=score == "sensor" or (timed and score not in _COUNTING),
+        kind=_kind(options),
         radius=options["join_radius"],
         delaunay=False,
-        timed=timed,
-        **given(
-            options, "series", "lonlat", "knn", "step", "dayfirst", "decimal", "encoding", "sheet"
-        ),
+        timed=bool(given(options, *TIMES)),
+        **given(options, "series", "lonlat", "knn", "step", "dayfirst", "decimal", "encoding"),
+        **given(options, "sheet", "allow_missing", "ends", "graph_id", *_MEANING),
     )
     first = next(iter(graph.nodes.values()))
     if not options["stream"] and not any("count" in data for data in graph.nodes.values()):
         raise InputError(f"{options['data']}: no column is named count; name it with --count")
-    for node, values in (
-        graph.nodes(data="count") if timed and score not in (*_COUNTING, "sensor") else ()
-    ):
-        if values is not None and np.isnan(values).any():
-            step = when(graph.graph["dates"][np.isnan(values).argmax()])
-            raise InputError(
-                f"id {node!r} has no value for {step}, and --score {score} needs them all"
-            )
     if triangulate and "pos" not in first:
         raise InputError(
             "this search needs edges: give a GRAPH file, or x and y columns, or --search subsets"
@@ -117,11 +144,14 @@ def _tables(options: Options, edges: Any, needs_edges: bool) -> nx.Graph:
 
 
 def _satscan(options: Options) -> tuple[nx.Graph, str]:
-    refuse(options, ("data", *_TABLES, *_POINTS), "does not go with SaTScan files")
+    refuse(
+        options, ("data", "segments", "ends", *_TABLES, *_POINTS), "does not go with SaTScan files"
+    )
     timed = given(options, *TIMES)
     graph = gs.io.read_satscan(
         options["graph"],
         step=options["step"] or ("auto" if timed else None),
+        measurements=_kind(options) == "measurement" and not timed and not _has_siblings(options),
         **given(options, *_SATSCAN, "lonlat", "encoding"),
     )
     if given(options, "knn", "join_radius"):
@@ -132,6 +162,13 @@ def _satscan(options: Options) -> tuple[nx.Graph, str]:
     return _joined(graph, options), graph.graph["model"]
 
 
+def _has_siblings(options: Options) -> bool:
+    from graphscan.io.satscan.files import beside
+
+    named = given(options, "population", "controls")
+    return bool(named) or any(beside(options["graph"], end) for end in (".pop", ".ctl"))
+
+
 def _points(options: Options) -> tuple[nx.Graph, str]:
     from graphscan.io.tables.cells import Dialect
     from graphscan.io.tables.points import read_points
@@ -140,7 +177,7 @@ def _points(options: Options) -> tuple[nx.Graph, str]:
         raise InputError("--lattice and --sample take their points from --data alone")
     refuse(
         options,
-        ("series", "id", "stream", "knn", "join_radius", "lonlat"),
+        ("series", "id", "stream", "knn", "join_radius", "lonlat", "allow_missing", *_MEANING),
         "does not go with points",
     )
     dialect = Dialect(**given(options, "encoding", "decimal", "sheet"))

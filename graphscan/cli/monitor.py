@@ -1,5 +1,7 @@
 """`graphscan monitor`."""
 
+import datetime
+import textwrap
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +15,7 @@ from graphscan.cli.scan import needs_edges
 from graphscan.data.choice import encode
 from graphscan.data.wording import in_order, listing, when
 from graphscan.errors import InputError
+from graphscan.monitor.history import plain_date
 from graphscan.result.saved import stamp
 from graphscan.result.text import table
 
@@ -67,17 +70,44 @@ def monitor(**given: Any) -> None:
     if not choices.given(given, *choices.TIMES):
         given["persistent"] = 3
     search = choices.search(given)
-    graph, usual = loading.load(given, needs_edges(search))
-    baseline = choices.baseline(given, graph)
-    watcher = _resumed(_fresh(given, graph, search, usual, baseline), given)
+    earlier = (
+        gs.Monitor.load(given["state"]) if given["state"] and given["state"].exists() else None
+    )
+    last = earlier._history.dates[-1] if earlier and earlier._history.dates else None
+    graph, usual = loading.load(_aligned(given, last), needs_edges(search))
+    if given["cumulative"] and earlier:
+        _check_overlap(earlier, graph.graph["dates"][0])
+    baseline, notes = choices.baseline(given, graph), graph.graph.get("notes", ())
+    # What today's files hold is said once, and not kept with each alert.
+    graph.graph["notes"] = tuple(note for note in notes if note.startswith("Edges"))
+    read = [note for note in notes if note not in graph.graph["notes"]]
+    watcher = _resumed(_fresh(given, graph, search, usual, baseline), earlier, given)
     alerts = watcher.replay(
         choices.count(given, graph), None if isinstance(baseline, gs.Baseline) else baseline
     )
     if given["state"]:
         watcher.save(given["state"])
-    click.echo(writers.as_json(_record(alerts)) if given["as_json"] else _summary(watcher, alerts))
+    summary = "\n".join([_summary(watcher, alerts), *(textwrap.fill(note, 96) for note in read)])
+    click.echo(writers.as_json(_record(alerts)) if given["as_json"] else summary)
     for path in given["output"]:
         _write(watcher, path)
+
+
+def _aligned(given: dict[str, Any], last: Any) -> dict[str, Any]:
+    """The options, with weeks that begin on the same day as those that the monitor has seen."""
+    if isinstance(last, datetime.date) and given["data"] and not given["lattice"]:
+        if given["step"] and " from " not in given["step"]:
+            given["step"] += f" from {last:%Y-%m-%d %H:%M:%S}"
+        given["weeks"] = given["weeks"] or {0: "iso", 6: "mmwr"}.get(last.weekday())
+    return given
+
+
+def _check_overlap(earlier: gs.Monitor, first: Any) -> None:
+    """Running totals lose their first date, so that must be one that the monitor has seen."""
+    history, first = earlier._history, plain_date(first)
+    if history.dates and first not in history.dates and history.skips(first):
+        last = when(history.dates[-1])
+        raise InputError(f"new running totals must begin with those of {last}, the last step seen")
 
 
 def _fresh(
@@ -94,15 +124,16 @@ def _fresh(
         false_alarm_rate=1 / (given["alarm_every"] or 30),
         threshold=given["fixed"],
         memory=given["memory"],
+        allow_missing=bool(given["allow_missing"]),
     )
 
 
-def _resumed(fresh: gs.Monitor, given: dict[str, Any]) -> gs.Monitor:
+def _resumed(fresh: gs.Monitor, earlier: gs.Monitor | None, given: dict[str, Any]) -> gs.Monitor:
     state, run_length = given["state"], given["run_length"]
     if len(choices.given(given, "alarm_every", "fixed", "run_length")) > 1:
         raise InputError("give one of --alarm-every, --threshold and --run-length")
-    if state is not None and state.exists():
-        fresh._continue_from(gs.Monitor.load(state), state, calibrated=run_length is not None)
+    if earlier is not None:
+        fresh._continue_from(earlier, state, calibrated=run_length is not None)
     elif run_length is not None:
         fresh.calibrate(run_length, seed=0)
     return fresh

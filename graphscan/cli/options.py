@@ -1,5 +1,6 @@
 """The options that `scan` and `monitor` share, in the groups that their help shows."""
 
+import os
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -8,7 +9,6 @@ import click
 
 from graphscan.cli.choices import SCORES, SEARCHES
 from graphscan.temporal.baselines import METHODS
-from graphscan.temporal.calendar import STEPS
 
 Decorator = Callable[[Any], Any]
 
@@ -20,7 +20,16 @@ class _Option(click.Option):
 
 
 class GroupedCommand(click.Command):
-    """Lists options under their groups' headings."""
+    """Lists options under their groups' headings, and reads several dates."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        """Let --date take the words that follow it, up to an option or a file."""
+        spread: list[str] = []
+        for word in args:
+            follows = spread[-2:-1] == ["--date"] and not word.startswith("-")
+            plain = not Path(word).suffix and not os.path.exists(word)
+            spread += ["--date", word] if follows and plain else [word]
+        return super().parse_args(ctx, spread)
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         groups: dict[str, list[tuple[str, str]]] = {}
@@ -68,11 +77,27 @@ def _data() -> list[click.Parameter]:
         ("--baseline", "COLUMN|NUMBER", "Likewise for the baselines."),
         ("--x", "COLUMN", "Likewise for x or longitude."),
         ("--y", "COLUMN", "Likewise for y or latitude."),
-        ("--date", "COLUMN", "Likewise for the dates."),
+        (
+            "--date",
+            {"multiple": True, "metavar": "COLUMN..."},
+            "Likewise for the dates, as in --date year week.",
+        ),
+        (
+            "--stratum strata",
+            {"multiple": True, "metavar": "COLUMN"},
+            "Adjust for strata, such as age groups; repeat it.",
+        ),
+        ("--allow-missing", bool, "Leave out rows without a node, and keep nodes without data."),
+        ("--cumulative", bool, "The counts are running totals; take their differences."),
+        ("--negative", ["refuse", "zero"], "What to do with negative counts; refuse by default."),
+        ("--blank", ["zero"], "Read empty cells and dashes as 0."),
+        ("--weeks", ["iso", "mmwr"], "The calendar of numbered weeks."),
+        ("--line-list", bool, "Each row is one case."),
+        ("--prefix", "TEXT", "What the tags in --data have before a node's id, such as P_."),
         ("--stream", {"multiple": True, "metavar": "COLUMN"}, "A stream of counts; repeat it."),
         ("--best-streams", bool, "Find the best subset of the streams."),
         ("--lonlat/--planar", bool, "What the coordinates are."),
-        ("--step", list(STEPS), "Sum the series into such steps."),
+        ("--step", "LENGTH", "Merge into steps such as 15min, hour, day, week, month or year."),
         ("--day-first/--month-first dayfirst", bool, "How to read 01/02/2024."),
         ("--decimal", [".", ","], "The decimal mark."),
         ("--encoding", "NAME", "The code page, such as cp1252 or gbk."),
@@ -96,7 +121,13 @@ def _edges() -> list[click.Parameter]:
         "Building the graph",
         ("--knn", int, "Join each node to this many nearest ones. The default is Delaunay."),
         ("--join-radius", float, "Join the nodes within this distance."),
-        ("--graph-id", "COLUMN", "The polygons' column of ids."),
+        ("--graph-id", "COLUMN", "The graph's attribute that holds the table's ids."),
+        (
+            "--ends",
+            {"nargs": 2, "metavar": "A B"},
+            "The edge list's two columns, by name or number.",
+        ),
+        ("--segments", bool, "Scan the edges, for counts on streets or pipes."),
         ("--rook", bool, "Polygons must share a border, not only a point."),
         ("--tolerance", float, "The widest gap between polygons that touch."),
         ("--lattice", _PAIR, "Sum the points in --data into a grid."),

@@ -56,9 +56,10 @@ Examples:
 def scan(**given: Any) -> None:
     """Find the most anomalous clusters.
 
-    GRAPH is an edge list, or a file that ends in .inp, .graphml, .gml, .gal, .stp, .shp, .geojson,
-    .gpkg or .cas. Without it, nodes are joined by their coordinates. Columns named id, count,
-    baseline, x and y, in any letter case, need no option.
+    GRAPH is an edge list, a graph (.graphml, .gml, .gexf, .net, .mtx, .sif, .gal, .gwt, .stp), a
+    water network (.inp), polygons (.shp, .geojson, .gpkg) or SaTScan's cases (.cas). Without it,
+    nodes are joined by their coordinates. Columns named id, count, baseline, x and y, in any letter
+    case, need no option.
     """
     check_outputs(given["output"], _FORMATS, given)
     search, time = choices.search(given), choices.time(given)
@@ -73,7 +74,14 @@ def scan(**given: Any) -> None:
     count, baseline = choices.count(given, graph), choices.baseline(given, graph)
     score = choices.score(given, graph, usual, baseline)
     running = choices.given(
-        given, "max_clusters", "replicates", "seed", "n_jobs", "time_limit", "progress"
+        given,
+        "max_clusters",
+        "replicates",
+        "seed",
+        "n_jobs",
+        "time_limit",
+        "progress",
+        "allow_missing",
     )
     try:
         with cluster_at(given["scheduler"]):

@@ -198,7 +198,7 @@ def test_absent_measurements_are_not_zeros(run, tmp_path):
     )
     line = "scan --data nodes.csv --series s.csv --persistent 2"
     run(f"{line} --score gaussian --std 1", fails="'=a' has no value for 2024-05-01 10:00")
-    run(f"{line} --tpr 0.9 --fpr 0.1 --step day", fails="--step hour")
+    run(f"{line} --tpr 0.9 --fpr 0.1 --step day", fails="no whole step")
 
 
 def test_points(run):
@@ -259,6 +259,23 @@ def test_series_and_monitor(run, tmp_path):
         "monitor --data places.csv --series all.csv --state s.json --nearest 2",
         fails="another search",
     )
+
+
+def test_a_monitor_keeps_its_weeks_and_needs_the_last_total(run, tmp_path):
+    def days(first, last, total=False):
+        dates = np.datetime64("2024-01-01") + np.arange(first, last)
+        rows = (f"{v},{d},{1 + total * n}\n" for n, d in enumerate(dates, first) for v in "cd")
+        (tmp_path / "t.csv").write_text("id,date,count\n" + "".join(rows))
+
+    line = "monitor --data t.csv --search subsets --history 2 --persistent 1 --state"
+    days(0, 28)
+    assert "from 2024-01-15" in run(f"{line} w.json --step week")
+    days(0, 36)
+    assert "1, from 2024-01-29" in run(f"{line} w.json --step week")
+    days(0, 12, True)
+    run(f"{line} c.json --cumulative")
+    days(12, 14, True)
+    run(f"{line} c.json --cumulative", fails="those of 2024-01-12")
 
 
 def test_the_benchmark_command(tmp_path, capsys):
