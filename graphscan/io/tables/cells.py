@@ -255,14 +255,14 @@ def _read_delimited(
         frame = _parse(body, delimiter, width) if body.strip() else pd.DataFrame()
     except (ValueError, csv.Error, pd.errors.ParserWarning) as error:
         raise InputError(f"{path}{_explain(str(error), skipped)}") from error
-    cells = np.empty(frame.shape, object)
-    spans = np.ones(len(frame), np.int64)
-    folded = '"' in body and body.count("\n") > len(frame)  # a quoted cell spans lines
-    for column in frame:
-        values = frame[column].tolist()
-        cells[:, column] = [value.strip() if value.__class__ is str else "" for value in values]
-        if folded:
-            spans += [str(value).count("\n") for value in values]
+    cells, spans = frame.to_numpy(object, True, ""), np.ones(len(frame), np.int64)
+    quoted = '"' in body
+    padded = quoted or not body.isascii() or " " in body or ("\t" in body and delimiter != "\t")
+    for column in cells.T if padded else ():
+        values = column.tolist()
+        column[:] = list(map(str.strip, values))
+        if quoted and body.count("\n") > len(frame):  # a quoted cell spans lines
+            spans += [value.count("\n") for value in values]
     return cells, skipped + np.cumsum(spans) - spans + 1, delimiter, ruled
 
 

@@ -24,6 +24,8 @@ def loose(label: Hashable) -> str:
 
 def positions(texts: Any, labels: Any) -> Ints:
     """Each text's place among the labels: an exact match, or else the only loose one."""
+    if len(texts) == len(labels) and texts.tolist() == list(labels):
+        return np.arange(len(texts))
     codes, distinct = pd.factorize(texts)
     exact = {str(label): place for place, label in enumerate(labels)}
     places = np.array([exact.get(text, ABSENT) for text in distinct], np.int64)

@@ -73,7 +73,7 @@ def parse(
     """Read a column with one decimal mark: the given one, the one it shows, or the likely one."""
     shown = marks_in(cells[:1000])
     evident = mark or (shown.pop() if len(shown) == 1 else None)
-    if (plain := _parse_plain("\n".join(cells), len(cells), evident)) is not None:
+    if (plain := _parse_plain(cells, evident)) is not None:
         return plain
     codes, texts = pd.factorize(cells)
     mark = mark or _choose_mark(texts, codes, likely)
@@ -92,15 +92,17 @@ def parse(
     return values[codes]
 
 
-def _parse_plain(column: str, rows: int, mark: str | None) -> Floats | None:
+def _parse_plain(cells: Any, mark: str | None) -> Floats | None:
     """The quick way, for a column with no grouping and no decimal mark but the evident one."""
+    column = "\n".join(cells.tolist())
     if any(other in column for other in ".," if other != mark) or not _PLAIN.fullmatch(column):
         return None
     try:
-        values = np.array(list(map(float, column.replace(",", ".").split("\n"))))
+        texts = column.replace(",", ".").split("\n") if "," in column else cells
+        values = np.fromiter(map(float, texts), float)
     except ValueError:
         return None
-    return values if len(values) == rows and np.isfinite(values).all() else None
+    return values if len(values) == len(cells) and np.isfinite(values).all() else None
 
 
 def _choose_mark(texts: Any, codes: Any, likely: Callable[[str], str | None]) -> str:
