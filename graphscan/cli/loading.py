@@ -55,8 +55,8 @@ def load(options: Options, needs_edges: bool) -> tuple[nx.Graph, str]:
 def _network(options: Options) -> Any:
     """The graph in GRAPH; or if that is an edge list to join with a table, its path."""
     from graphscan.io.networks import formats
-    from graphscan.io.tables.cells import Dialect
     from graphscan.io.tables.edges import read_edges
+    from graphscan.io.tables.reading import Dialect
 
     path = options["graph"]
     if formats.is_network(path):
@@ -170,8 +170,8 @@ def _has_siblings(options: Options) -> bool:
 
 
 def _points(options: Options) -> tuple[nx.Graph, str]:
-    from graphscan.io.tables.cells import Dialect
     from graphscan.io.tables.points import read_points
+    from graphscan.io.tables.reading import Dialect
 
     if options["graph"] is not None:
         raise InputError("--lattice and --sample take their points from --data alone")

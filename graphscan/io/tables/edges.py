@@ -14,10 +14,11 @@ from graphscan.data.files import FilePath
 from graphscan.data.wording import listing
 from graphscan.errors import InputError
 from graphscan.io.report import Report, short
-from graphscan.io.tables.cells import Dialect, Table, key_of, read_table
+from graphscan.io.tables.cells import Table, key_of
 from graphscan.io.tables.columns import Columns
 from graphscan.io.tables.joins import Key
 from graphscan.io.tables.numbers import is_number
+from graphscan.io.tables.reading import Dialect, read_table
 
 ENDS = (
     *(("source", "target"), ("from", "to"), ("u", "v"), ("node1", "node2"), ("id1", "id2")),

@@ -1,29 +1,19 @@
 """A graph from a table of nodes, with edges and series from other files."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from itertools import repeat
-from typing import Any, Literal
+from typing import Literal
 
 import networkx as nx
-import numpy as np
-import pandas as pd
 
 from graphscan.data.files import FilePath, bulk
-from graphscan.errors import InputError, check_choice
-from graphscan.graphs.polygons import warn_of_islands
+from graphscan.errors import check_choice
 from graphscan.io.linking import link
-from graphscan.io.networks.formats import is_network, read_network
 from graphscan.io.report import Report, short
-from graphscan.io.tables import edges as edge_lists
-from graphscan.io.tables import labels, layouts, places
 from graphscan.io.tables.assembly import Assembler
-from graphscan.io.tables.cells import Dialect, Table, read_table
 from graphscan.io.tables.columns import Columns
-from graphscan.io.tables.joins import Key, keys_of
-from graphscan.io.tables.layouts import Sheet
+from graphscan.io.tables.reading import Dialect
 from graphscan.io.tables.records import Recorder
-from graphscan.io.tables.series import Series
+from graphscan.io.tables.stages import Reader
 from graphscan.io.tables.values import Kind, Meaning
 
 _AUTO_DELAUNAY = 100_000  # rows; triangulating more takes far longer than reading them
@@ -131,7 +121,7 @@ def read_tables(
     report, dialect = Report(), Dialect(encoding, decimal, sheet, weeks)
     roles = Columns(columns or {}, _names(streams), _names(strata), kind)
     meaning = Meaning(report, kind, partial, allow_missing, cumulative, negative, blank)
-    reader = _Reader(roles, meaning, Assembler(roles, meaning, prefix), dialect)
+    reader = Reader(roles, meaning, Assembler(roles, meaning, prefix), dialect)
     tables = [reader.table(path) for path in (nodes, series) if path]
     roles.check_named(tables)
     timed = bool(step or timed or cumulative or line_list) and not series
@@ -151,174 +141,3 @@ def read_tables(
 
 def _names(names: Sequence[str]) -> tuple[str, ...]:
     return (names,) if isinstance(names, str) else tuple(names)
-
-
-@dataclass(frozen=True)
-class _Reader:
-    roles: Columns
-    meaning: Meaning
-    assembler: Assembler
-    dialect: Dialect
-
-    def table(self, path: FilePath) -> Table:
-        table = read_table(path, self.roles.known, self.dialect)
-        if not len(table):
-            raise InputError(f"{table.path}: there is nothing below line {table.header_line}")
-        for note in table.notes:
-            self.meaning.report.warn(note)
-        return table
-
-    def _sheet(self, table: Table, timed: bool, static: bool, keys: list[Key]) -> Sheet:
-        if static:
-            return Sheet(table, "nodes", [], table, self.roles.find(table, "id"))
-        return layouts.recognize(table, self.roles, timed, keys)
-
-    def joined(
-        self, table: Table, edges: Any, timed: bool, static: bool, ends: Any, graph_id: str | None
-    ) -> tuple[nx.Graph, Sheet, Any]:
-        """The graph, the table with the graph's ids, and where the nodes came from."""
-        assembler, report = self.assembler, self.meaning.report
-        if edges is None:
-            sheet, graph = assembler.keyed(self._sheet(table, timed, static, []), None), nx.Graph()
-            graph.add_nodes_from(sheet.ids.cells[:, sheet.place])
-            return graph, sheet, table.path
-        if isinstance(edges, nx.Graph) or is_network(edges):
-            given = isinstance(edges, nx.Graph)
-            graph = (
-                edges.copy()
-                if given
-                else read_network(edges, self.dialect.encoding, self.meaning.allow_missing)
-            )
-            source, keys = (
-                graph.graph.pop("file", "the graph") if given else edges,
-                keys_of(graph, graph_id),
-            )
-            sheet = self._sheet(_by_ends(table, graph), timed, static, keys)
-            _check_not_links(sheet, graph, keys)
-            match = assembler.match(sheet, keys, source)
-            unsaid = graph.graph.pop("islands_unsaid", False)
-            graph = assembler.relabelled(graph, match.key, source)
-            if graph.graph.pop("unlisted", 0):  # a GWT file lists no node without neighbors
-                ids = sheet.ids.cells[:, match.column]
-                graph.add_nodes_from(ids[(labels.positions(ids, list(graph)) < 0) & (ids != "")])
-            if unsaid:
-                warn_of_islands(graph, report.warn)
-            return graph, assembler.keyed(sheet, match), source
-        rows = edge_lists.read_edge_table(edges, ends, replace(self.dialect, sheet=None))
-        sheet = self._sheet(table, timed, static, keys := edge_lists.column_keys(rows))
-        sheet = assembler.keyed(sheet, assembler.match(sheet, keys, edges))
-        ids = Key(None, pd.unique(sheet.ids.cells[:, sheet.place]))
-        cases = sheet.layout == "long" and not self.roles.counts(table) and self.meaning.counts
-        found = edge_lists.find_ends(rows, ids, ends, report)
-        return assembler.from_edges(sheet, found, cases), sheet, edges
-
-    def describe_nodes(
-        self, graph: nx.Graph, sheet: Sheet, source: Any, lonlat: bool | None, static: bool
-    ) -> bool:
-        """Give the nodes the table's attributes. Return whether those include positions."""
-        roles, nodes = self.roles, list(graph)
-        quiet = replace(self.assembler, meaning=replace(self.meaning, report=_Silent()))
-        sheet = (self.assembler if sheet.layout == "nodes" else quiet).placed(sheet, nodes, source)[
-            0
-        ]
-        table, place, values = places.read_places(sheet, roles, self.meaning)
-        numbers = labels.match(table, place, nodes, source)
-        if sheet.layout != "long":
-            labels.check_unique(table, place, numbers)
-        if sheet.layout == "nodes":
-            self.assembler.check_covered(nodes, numbers, table, source)
-            self._describe(graph, sheet)
-        rows = map(zip, repeat(list(values)), zip(*values.values(), strict=True))
-        data = [each for _, each in graph.nodes(data=True)]
-        for number, row in zip(numbers.tolist() if values else (), rows, strict=True):
-            data[number].update(row)
-        if "pos" in values:
-            named = roles.is_longitude(table, roles.need(table, "x"))
-            lonlat = named if lonlat is None else lonlat
-            places.check_positions(table, place, values["pos"], lonlat, self.meaning.report)
-        if lonlat is not None:
-            graph.graph["coordinates"] = "lonlat" if lonlat else "planar"
-        return "pos" in values
-
-    def _describe(self, graph: nx.Graph, sheet: Sheet) -> None:
-        """Note the columns that were used, and the model that they imply."""
-        table, roles = sheet.ids, self.roles
-        baseline, strata = roles.find(table, "baseline"), roles.stratum_columns(table)
-        people = baseline is not None and roles.is_population(table, baseline)
-        parts: dict[str, Sequence[int | None]] = {
-            "ids": [sheet.place],
-            "values": list(roles.counts(table).values()),
-            "baselines": [baseline],
-            "positions": [roles.find(table, axis) for axis in "xy"],
-            "strata": strata,
-        }
-        named = {
-            part: " and ".join(table.called(at) for at in columns if at is not None)
-            for part, columns in parts.items()
-        }
-        said = ", ".join(f"{part} from {names}" for part, names in named.items() if names)
-        adjusted = " Baselines are expected counts, adjusted for the strata." * people
-        how = (adjusted or " The strata are summed.") if strata else ""
-        if sheet.layout != "by date":
-            self.meaning.report.say(f"{short(table.path)} gives {said}.{how}")
-        if people and (strata or (baseline == table.find("population") and sheet.layout != "long")):
-            graph.graph["model"] = "kulldorff"
-        if people and strata:
-            graph.graph["adjusted"] = True
-
-    def later(self, graph: nx.Graph, table: Table, source: Any) -> Sheet:
-        """A second table, which may name the nodes by any of their attributes."""
-        keys = keys_of(graph)
-        sheet = layouts.recognize(table, self.roles, True, keys)
-        match = self.assembler.match(sheet, keys, source)
-        sheet = self.assembler.keyed(sheet, match)
-        if match.key.name is None:
-            return sheet
-        ids = sheet.ids.cells[:, sheet.place]
-        found, own = (
-            labels.positions(ids, match.key.values),
-            np.array(list(map(str, graph)), object),
-        )
-        return sheet.with_ids(
-            sheet.place, np.where(found >= 0, own[found], ids), np.ones(len(ids), bool)
-        )
-
-    def add_series(
-        self, graph: nx.Graph, sheet: Sheet, source: Any, recorder: Recorder, step: str | None
-    ) -> None:
-        nodes = list(graph)
-        sheet, numbers = self.assembler.placed(sheet, nodes, source)
-        self._describe(graph, sheet)
-        arrays, properties = Series(nodes, self.meaning, step).read(recorder.read(sheet, numbers))
-        graph.graph.update(properties)
-        for name, rows in arrays.items():
-            nx.set_node_attributes(graph, dict(zip(nodes, rows, strict=True)), name)
-
-
-class _Silent(Report):
-    def warn(self, note: str) -> None:
-        """The rows that are left out here are reported once, with the series."""
-
-
-def _check_not_links(sheet: Sheet, graph: nx.Graph, keys: list[Key]) -> None:
-    links = Key(None, [link for *_, each in graph.edges(data="links", default=()) for link in each])
-    if links.values and sheet.column is not None:
-        ids = Key(None, pd.unique(sheet.ids.cells[:, sheet.column]))
-        if ids.shared(links) == len(ids.texts) > max(map(ids.shared, keys), default=0):
-            raise InputError(
-                f"{sheet.table.path}: the ids name pipes; use --segments (graphs.segments)"
-            )
-
-
-def _by_ends(table: Table, graph: nx.Graph) -> Table:
-    """For the segments of a graph, a table that has the two ends of each gets those as its ids."""
-    ends = edge_lists.named_ends(table) if "segments" in graph.graph else None
-    if ends is None or table.find("id") is not None:
-        return table
-    pairs = table.cells[:, ends].tolist()
-    ids = [
-        " ".join(pair if graph.graph["segments"] == "directed" else sorted(pair)) for pair in pairs
-    ]
-    return replace(
-        table, names=["id", *table.names], cells=np.c_[np.array(ids, object), table.cells]
-    )

@@ -7,8 +7,8 @@ import numpy as np
 
 from graphscan.data.files import FilePath
 from graphscan.io.tables import timing
-from graphscan.io.tables.cells import Dialect, read_table
 from graphscan.io.tables.columns import Columns
+from graphscan.io.tables.reading import Dialect, read_table
 
 
 def read_points(
