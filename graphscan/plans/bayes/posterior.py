@@ -133,7 +133,7 @@ class Posterior:
         graph, free = self.prior.family.graph, np.flatnonzero(~self.prior.taken)
         starts = [self._sampler.optimum(best, watch)] if len(graph.heads) <= _SOLVABLE else []
         rng = np.random.default_rng([*self.survey.key, 6])
-        for share in np.linspace(0.6, 1.0, 12) if len(free) <= _TINY else ():
+        for share in np.linspace(0.6, 1.0, 48) if len(free) <= _TINY else ():
             some = np.union1d(free[rng.random(len(free)) < share], [best.anchor])
             starts.append(piece_with(graph, some, int(np.searchsorted(some, best.anchor))))
         return [
