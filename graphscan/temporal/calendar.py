@@ -207,11 +207,6 @@ def _numbered(
 ) -> Axis:
     own = _stride(np.unique(numbers))
     size = wanted.seconds // unit.seconds if wanted and unit else 0
-    if wanted and not unit and wanted != Step(12, True):
-        raise InputError(
-            f"steps of {wanted} need dates, and the times are numbers without a unit; "
-            "name their column seconds, minutes, hours or days, or leave out --step (step=)"
-        )
     if size > own and size % own:
         raise InputError(f"the data's steps of {own} do not add up to steps of {wanted}")
     stride = size or own

@@ -98,6 +98,13 @@ CASES = [
         "",
         geojson(square(0, id="a"), square(1, id="b"), square(-1, id="z")),
     ),
+    (
+        "pipe,count\na,9\nb,1\n",
+        "n.inp --data t.csv --baseline 2",
+        "--segments",
+        "",
+        {"n.inp": "[JUNCTIONS]\nJ1\nJ2\nJ3\n[PIPES]\na J1 J2 5\nb J2 J3 5\n"},
+    ),
     ("", "s.cas", "--score normal", "", GEO | {"s.cas": "a 1 9.5\nb 1 1.2\nc 1 1.1\n"}),
     ("", "s.cas --persistent 1", "--step generic", "", GEO | {"s.cas": "a 9 2\nb 5 1\nc 5 1\n"}),
 ]

@@ -106,6 +106,11 @@ def test_a_node_without_edges_is_said(read):
         }
 
 
+def test_an_edge_list_may_be_empty(read):
+    with pytest.warns(UserWarning, match="without neighbors"):
+        assert list(read(CLEAN, "source,target\n")) == list(NODES)
+
+
 def test_edges_from_coordinates(read):
     assert [
         read(CLEAN, **way).number_of_edges()

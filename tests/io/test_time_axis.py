@@ -104,7 +104,6 @@ def test_columns_of_any_name_can_be_named(read):
         (table("year,month,day", "2023,2,28", "2023,2,30"), {}, "line 3.*no such day"),
         (table("month,day", "1,2", "1,3"), {}, "no year"),
         (table("date", *ISO), {"step": "month"}, "--step 4weeks"),
-        (table("step", 1, 2, 3), {"step": "week"}, "without a unit"),
         (table("date", *ISO), {"step": "fortnight"}, "15min"),
         (table("date", *HOURS), {"step": "2h", "kind": "p-value"}, "p-values cannot"),
         (table("date", HOURS[0], HOURS[0], HOURS[1]).replace("14 2", "15 1"), {}, "line 2 too"),
@@ -146,6 +145,11 @@ def test_partial_periods_are_left_out_and_an_end_is_its_last_day(read, step, fir
     assert (str(result.best.last_day), result.best.expected) == (last, total / 2)
     assert last in str(result).splitlines()[4]
     assert gs.ScanResult.from_dict(result.to_dict()) == result
+
+
+def test_numbers_without_a_unit_are_not_merged(read):
+    with pytest.warns(UserWarning, match="without a unit"):
+        assert axis(read(table("step", 1, 2, 3), step="week"))[1] == [1, 2, 3]
 
 
 def test_the_hour_that_repeats(read):

@@ -119,6 +119,11 @@ class Series:
                 "Months differ in length, which a baseline that is estimated or fixed does not "
                 "allow for. Steps of --step 4week do not."
             )
+        if self.step and axis.step is None and times.unit is None:
+            report.warn(
+                f"The times of {name} are numbers without a unit, so they stay the steps. To merge "
+                "them, name their column seconds, minutes, hours or days."
+            )
         if axis.left_out:
             shown = " and ".join(map(when, axis.left_out))
             report.warn(f"{name} covers only part of the step from {shown}, which is left out.")

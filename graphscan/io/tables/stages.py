@@ -68,8 +68,11 @@ class Reader:
                 keys_of(graph, graph_id),
             )
             sheet = self._sheet(_by_ends(table, graph), timed, static, keys)
-            _check_not_links(sheet, graph, keys)
-            match = assembler.match(sheet, keys, source)
+            try:
+                match = assembler.match(sheet, keys, source)
+            except InputError:
+                _check_not_links(sheet, graph)
+                raise
             unsaid = graph.graph.pop("islands_unsaid", False)
             graph = assembler.relabelled(graph, match.key, source)
             if graph.graph.pop("unlisted", 0):  # a GWT file lists no node without neighbors
@@ -80,7 +83,12 @@ class Reader:
             return graph, assembler.keyed(sheet, match), source
         rows = edge_lists.read_edge_table(edges, ends, replace(self.dialect, sheet=None))
         sheet = self._sheet(table, timed, static, keys := edge_lists.column_keys(rows))
-        sheet = assembler.keyed(sheet, assembler.match(sheet, keys, edges))
+        sheet = assembler.keyed(
+            sheet,
+            assembler.match(sheet, keys, edges)
+            if len(rows) or not edge_lists.named_ends(rows)
+            else None,
+        )
         ids = Key(None, pd.unique(sheet.ids.cells[:, sheet.place]))
         cases = sheet.layout == "long" and not self.roles.counts(table) and self.meaning.counts
         found = edge_lists.find_ends(rows, ids, ends, report)
@@ -174,11 +182,11 @@ class _Silent(Report):
         """The rows that are left out here are reported once, with the series."""
 
 
-def _check_not_links(sheet: Sheet, graph: nx.Graph, keys: list[Key]) -> None:
+def _check_not_links(sheet: Sheet, graph: nx.Graph) -> None:
     links = Key(None, [link for *_, each in graph.edges(data="links", default=()) for link in each])
-    if links.values and sheet.column is not None:
-        ids = Key(None, pd.unique(sheet.ids.cells[:, sheet.column]))
-        if ids.shared(links) == len(ids.texts) > max(map(ids.shared, keys), default=0):
+    for column in sheet.ids.cells.T if links.values else ():
+        ids = Key(None, pd.unique(column))
+        if ids.shared(links) == len(ids.texts) > 0:
             raise InputError(
                 f"{sheet.table.path}: the ids name pipes; use --segments (graphs.segments)"
             )
