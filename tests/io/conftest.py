@@ -1,5 +1,4 @@
 import pytest
-from samples import written
 
 import graphscan as gs
 
@@ -8,14 +7,15 @@ import graphscan as gs
 def read(tmp_path):
     """`read_tables` on contents. That of `edges` may be a pair of a file's name and its content."""
 
+    def path(name, content):
+        if not isinstance(content, str | bytes | tuple):
+            return content
+        name, content = content if isinstance(content, tuple) else (name, content)
+        (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
+        return tmp_path / name
+
     def read(nodes, edges=None, series=None, **options):
-        if isinstance(edges, str | bytes | tuple):
-            edges = written(
-                tmp_path, *(edges if isinstance(edges, tuple) else ("edges.csv", edges))
-            )
-        series = series and written(tmp_path, "series.csv", series)
-        return gs.io.read_tables(
-            written(tmp_path, "nodes.csv", nodes), edges, series=series, **options
-        )
+        files = path("nodes.csv", nodes), path("edges.csv", edges)
+        return gs.io.read_tables(*files, series=path("series.csv", series), **options)
 
     return read
