@@ -10,7 +10,7 @@ from xml.etree import ElementTree
 
 import networkx as nx
 
-from graphscan.data.files import FilePath, decode, read_bytes
+from graphscan.data.files import MAX_NODES, FilePath, decode, read_bytes
 from graphscan.errors import InputError
 
 _NUMBER = re.compile(r"[-+]?((0|[1-9][0-9]*)(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+)?")
@@ -75,7 +75,7 @@ def _pajek(data: bytes, text: Callable[[], str]) -> nx.Graph:
     heads = [at for at, line in enumerate(lines) if line.startswith("*")]
     start = next(at for at in heads if lines[at].lower().startswith("*vertices"))
     stop, size = next((at for at in heads if at > start), len(lines)), int(lines[start].split()[1])
-    if size > 10**7:
+    if size > MAX_NODES:
         raise ValueError("it declares too many vertices")
     listed = {line.split()[0]: line for line in lines[start + 1 : stop] if len(line.split()) > 1}
     vertices = [listed.get(str(n), f"{n} {n}") for n in range(1, size + 1)]
