@@ -126,7 +126,7 @@ def read_tables(
     roles.check_named(tables)
     timed = bool(step or timed or cumulative or line_list) and not series
     graph, first, source = reader.joined(tables[0], edges, timed, bool(series), ends, graph_id)
-    positioned = reader.describe_nodes(graph, first, source, lonlat, bool(series))
+    positioned = reader.describe_nodes(graph, first, source, lonlat)
     if series or first.layout != "nodes":
         later = reader.later(graph, tables[1], source) if series else first
         reader.add_series(graph, later, source, Recorder(roles, meaning, dayfirst, line_list), step)

@@ -95,7 +95,7 @@ class Reader:
         return assembler.from_edges(sheet, found, cases), sheet, edges
 
     def describe_nodes(
-        self, graph: nx.Graph, sheet: Sheet, source: Any, lonlat: bool | None, static: bool
+        self, graph: nx.Graph, sheet: Sheet, source: Any, lonlat: bool | None
     ) -> bool:
         """Give the nodes the table's attributes. Return whether those include positions."""
         roles, nodes = self.roles, list(graph)
