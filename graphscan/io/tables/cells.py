@@ -85,6 +85,13 @@ class Table:
             blank = bool(numbers.WORDS.fullmatch(self.cells[bad.row, column]))
             self.fail(bad.row, column, bad.cause + advice * blank)
 
+    def values(self, column: int) -> list[Any]:
+        """A column as numbers if it holds nothing else, and otherwise as text."""
+        try:
+            return list(self.numbers(column, blanks=True).tolist())
+        except InputError:
+            return list(self.cells[:, column].tolist())
+
     def rows(self, kept: Any) -> "Table":
         if kept.dtype == bool and kept.all():
             return self

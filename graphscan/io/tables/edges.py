@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -57,9 +56,7 @@ class EdgeList:
         """With every other column as an attribute of the edges."""
         table, values = self.table, {}
         for column in sorted({*range(len(table.names))} - {*self.ends}):
-            values[table.names[column]] = table.cells[:, column].tolist()
-            with suppress(InputError):
-                values[table.names[column]] = table.numbers(column, blanks=True).tolist()
+            values[table.names[column]] = table.values(column)
         rows = zip(self.ids.tolist(), *values.values(), strict=True)
         graph = nx.MultiGraph()
         graph.add_edges_from((u, v, dict(zip(values, row, strict=True))) for (u, v), *row in rows)

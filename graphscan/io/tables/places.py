@@ -1,6 +1,5 @@
 """The attributes of nodes, from a table with one row or several for each."""
 
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -88,9 +87,7 @@ def _attributes(table: Table, place: int, roles: Columns, meaning: Meaning) -> V
     values: Values = {}
     for column, name in enumerate(table.names):
         if column != place and column not in found.values():
-            values[name] = table.cells[:, column].tolist()
-            with suppress(InputError):
-                values[name] = table.numbers(column, blanks=True).tolist()
+            values[name] = table.values(column)
     counts = roles.counts(table) | ({} if found["count"] is None else {"count": found["count"]})
     values |= {
         name: _numbers(table, at, meaning).tolist() for name, at in counts.items() if at != place
