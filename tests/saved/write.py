@@ -17,6 +17,9 @@ import pandas as pd
 import graphscan as gs
 from graphscan.cli import main
 
+PLUME = {"score": gs.Sensor(0.9, 0.1), "search": gs.Plume()}
+SENSORS = {"farm": [0] * 6, "mill": [0, 0, 1, 1, 1, 1], "town": [0] * 6}
+
 
 def results():
     rng, G = np.random.default_rng(0), gs.graphs.lattice([(0, 0), (4, 4)], (4, 4))
@@ -38,6 +41,32 @@ def results():
     yield "emerging", gs.scan(path, series, gs.Baseline(history=7), time=gs.Emerging(3))
     streams = gs.Streams({"cough": series, "rash": series * 0 + 3}, best_subset=True)
     yield "streams", gs.scan(path, streams, 3, time=gs.Persistent(3), **test)
+    yield "ellipses", gs.scan(G, counts, 3, search=gs.Ellipses(), max_clusters=2, **test)
+    bayesian = {"search": gs.Bayesian(), "max_clusters": 2, **test}
+    yield "bayesian", gs.scan(G, counts, 3, score=gs.Kulldorff(), **bayesian)
+    yield "bayesian in time", gs.scan(path, series, 3, time=gs.Persistent(3), **bayesian)
+    yield "overdispersed", gs.scan(path, [0, 30] * 8, 12, search=gs.Subsets(), **test)
+    yield "plume", gs.scan(gs.datasets.net3_flows(), time=gs.Persistent(12), **PLUME)
+    yield "river", gs.scan(river(), SENSORS, time=gs.Persistent(6), **PLUME, **test)
+
+
+def river():
+    G = nx.DiGraph([("farm", "weir"), ("mill", "weir"), ("weir", "town"), ("town", "sea")])
+    nx.set_edge_attributes(G, 2, "travel_time")
+    return G
+
+
+def write_averaging_monitors(folder):
+    counts = np.random.default_rng(0).poisson(3, (8, 6))
+    counts[2:5, -1] += 9
+    bayesian = gs.Monitor(nx.path_graph(8), 3, search=gs.Bayesian(), threshold=3)
+    bayesian.replay(counts)
+    bayesian.save(folder / "monitor-bayesian.json")
+    pipes = gs.datasets.net3_flows()
+    plume = gs.Monitor(pipes, time=gs.Persistent(12), threshold=3, **PLUME)
+    for hour in range(11):
+        plume.update({node: each[hour] for node, each in pipes.nodes(data="count") if each})
+    plume.save(folder / "monitor-plume.json")
 
 
 def write_monitor(folder):
@@ -61,3 +90,4 @@ if __name__ == "__main__":
     records = {name: result.to_dict() for name, result in stored.items()}
     (folder / "results.json").write_text(json.dumps(records) + "\n")
     write_monitor(folder)
+    write_averaging_monitors(folder)
