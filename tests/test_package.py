@@ -64,7 +64,7 @@ def test_no_modules_import_each_other():
 def test_the_top_folder_and_the_searches_hold_only_what_they_name():
     assert len(list(PACKAGE.glob("*.py"))) <= 6
     exported = {getattr(getattr(gs, name), "__module__", None) for name in gs.__all__}
-    for path in PACKAGE.glob("searches/[!_]*.py"):
+    for path in PACKAGE.glob("searches/[!_]*"):
         assert f"graphscan.searches.{path.stem}" in exported
 
 

@@ -9,7 +9,7 @@ import graphscan as gs
 from graphscan.cli.choices import Options, given, refuse
 from graphscan.data.dates import HOUR, Labels, as_start
 from graphscan.errors import InputError
-from graphscan.plans.plume.hydraulics import model_clock
+from graphscan.searches.plume.hydraulics import model_clock
 
 _LONGEST = 14 * 24  # hours
 

@@ -14,9 +14,9 @@ import graphscan as gs
 from graphscan.data.space import Space
 from graphscan.data.traits import Trait
 from graphscan.engine.setup import prepare
-from graphscan.plans.bayes import chains
-from graphscan.plans.bayes.ladder import Ladder
-from graphscan.plans.bayes.rounds import Rounds
+from graphscan.searches.bayesian import chains
+from graphscan.searches.bayesian.ladder import Ladder
+from graphscan.searches.bayesian.rounds import Rounds
 
 LIKELIHOODS = [score for score in SCORES if score._has(Trait.LIKELIHOOD)]
 

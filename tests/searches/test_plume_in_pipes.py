@@ -9,7 +9,7 @@ from samples import network, package, water_model, written
 
 import graphscan as gs
 from graphscan.data.space import Space
-from graphscan.plans.plume import hydraulics, table
+from graphscan.searches.plume import hydraulics, table
 
 CHOICES = {"score": gs.Sensor(0.9, 0.1), "search": gs.Plume(), "time": gs.Persistent(24)}
 

@@ -16,12 +16,12 @@ from graphscan.plans.averaging import (
     likeliest_connected,
 )
 from graphscan.plans.base import Finding
-from graphscan.plans.bayes.ladder import Ladder
-from graphscan.plans.bayes.posterior import Posterior
-from graphscan.plans.bayes.prior import Family, Prior
-from graphscan.plans.bayes.survey import Survey
 from graphscan.plans.layers import Layer, Problem
 from graphscan.plans.search import Search
+from graphscan.searches.bayesian.ladder import Ladder
+from graphscan.searches.bayesian.posterior import Posterior
+from graphscan.searches.bayesian.prior import Family, Prior
+from graphscan.searches.bayesian.survey import Survey
 from graphscan.solvers.arrays import Flags, Floats, Ints
 from graphscan.solvers.bayes.likelihood import mean_ratios
 from graphscan.solvers.watch import Watch

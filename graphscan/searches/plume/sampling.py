@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from graphscan.plans.plume.outlook import Outlook
+from graphscan.searches.plume.outlook import Outlook
 from graphscan.solvers.arrays import Floats
 
 _MOST = 5  # samples

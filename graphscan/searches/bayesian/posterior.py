@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from graphscan.plans.averaging import Spread, log_total, piece_with
-from graphscan.plans.bayes.chains import Sampler, Visit
-from graphscan.plans.bayes.survey import Grown, Survey
+from graphscan.searches.bayesian.chains import Sampler, Visit
+from graphscan.searches.bayesian.survey import Grown, Survey
 from graphscan.solvers.arrays import Floats, Ints
 from graphscan.solvers.watch import Watch
 

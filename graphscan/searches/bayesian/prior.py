@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from graphscan.data.space import Space
-from graphscan.plans.bayes.ladder import Ladder
-from graphscan.plans.bayes.rounds import Rounds
 from graphscan.plans.layers import Layer
+from graphscan.searches.bayesian.ladder import Ladder
+from graphscan.searches.bayesian.rounds import Rounds
 from graphscan.solvers.arrays import Flags, Floats, Ints
 from graphscan.solvers.bayes.state import THRIFT, Target
 

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from graphscan.plans.averaging import Spread, log_total
-from graphscan.plans.bayes.prior import Prior
 from graphscan.plans.layers import Layer
+from graphscan.searches.bayesian.prior import Prior
 from graphscan.solvers.arrays import Floats, Ints
 from graphscan.solvers.bayes.draws import new_stream
 from graphscan.solvers.bayes.growth import MOST, Effort, grow

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from graphscan.plans.averaging import Spread
-from graphscan.plans.plume.transport import Transport
+from graphscan.searches.plume.transport import Transport
 from graphscan.solvers.arrays import Flags, Floats, Ints
 from graphscan.solvers.plume.fit import Moments, Reach, affected_sums
 from graphscan.solvers.watch import Watch

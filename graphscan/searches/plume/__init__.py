@@ -10,13 +10,13 @@ from graphscan.errors import check_number
 from graphscan.plans.averaging import AveragingPlan, Spread
 from graphscan.plans.base import Finding
 from graphscan.plans.layers import Problem
-from graphscan.plans.plume.answer import answer
-from graphscan.plans.plume.evidence import Evidence, log_bayes_factor
-from graphscan.plans.plume.hydraulics import Hydraulics
-from graphscan.plans.plume.hypotheses import Hypotheses
-from graphscan.plans.plume.table import Table
-from graphscan.plans.plume.transport import Transport, Travel
 from graphscan.plans.search import Search
+from graphscan.searches.plume.answer import answer
+from graphscan.searches.plume.evidence import Evidence, log_bayes_factor
+from graphscan.searches.plume.hydraulics import Hydraulics
+from graphscan.searches.plume.hypotheses import Hypotheses
+from graphscan.searches.plume.table import Table
+from graphscan.searches.plume.transport import Transport, Travel
 from graphscan.solvers.arrays import Flags, Floats
 
 

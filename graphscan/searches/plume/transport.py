@@ -11,7 +11,7 @@ import numpy as np
 from graphscan.data.dates import Labels, as_hours
 from graphscan.data.space import Space
 from graphscan.errors import InputError
-from graphscan.plans.plume.clock import Clock
+from graphscan.searches.plume.clock import Clock
 from graphscan.solvers.arrays import Floats, Ints
 from graphscan.solvers.graph import Graph
 from graphscan.solvers.heap import Heap

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from graphscan.plans.plume.hypotheses import Hypotheses
-from graphscan.plans.plume.posterior import BUDGET, Posterior
+from graphscan.searches.plume.hypotheses import Hypotheses
+from graphscan.searches.plume.posterior import BUDGET, Posterior
 from graphscan.solvers.arrays import Flags, Floats, Ints
 from graphscan.solvers.plume.fit import affected_chances, arrivals
 

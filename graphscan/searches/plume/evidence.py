@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from graphscan.plans.averaging import log_total
-from graphscan.plans.bayes.ladder import Ladder
 from graphscan.plans.layers import Layer, Problem
-from graphscan.plans.plume.hypotheses import Hypotheses
-from graphscan.plans.plume.table import Table
+from graphscan.searches.bayesian.ladder import Ladder
+from graphscan.searches.plume.hypotheses import Hypotheses
+from graphscan.searches.plume.table import Table
 from graphscan.solvers.arrays import Flags, Floats
 from graphscan.solvers.bayes.likelihood import Effect
 from graphscan.solvers.forms import LINEAR

@@ -5,7 +5,7 @@ from dataclasses import astuple, dataclass
 import numpy as np
 
 from graphscan.plans.averaging import log_total
-from graphscan.plans.plume.evidence import Evidence, Term
+from graphscan.searches.plume.evidence import Evidence, Term
 from graphscan.solvers.arrays import Floats, Ints
 from graphscan.solvers.plume.fit import affected_sums, log_ratios
 

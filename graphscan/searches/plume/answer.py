@@ -7,12 +7,12 @@ import numpy as np
 
 from graphscan.plans.averaging import LEAST, finding_for, likeliest
 from graphscan.plans.base import Finding
-from graphscan.plans.plume.evidence import Evidence, log_bayes_factor
-from graphscan.plans.plume.hypotheses import Hypotheses
-from graphscan.plans.plume.outlook import MIDDLE, Outlook, quantile
-from graphscan.plans.plume.posterior import Posterior, reading_weights
-from graphscan.plans.plume.sampling import grab_samples
-from graphscan.plans.plume.sensors import corrected
+from graphscan.searches.plume.evidence import Evidence, log_bayes_factor
+from graphscan.searches.plume.hypotheses import Hypotheses
+from graphscan.searches.plume.outlook import MIDDLE, Outlook, quantile
+from graphscan.searches.plume.posterior import Posterior, reading_weights
+from graphscan.searches.plume.sampling import grab_samples
+from graphscan.searches.plume.sensors import corrected
 from graphscan.solvers.arrays import Floats, Ints
 from graphscan.solvers.watch import Watch
 

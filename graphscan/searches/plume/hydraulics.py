@@ -12,8 +12,8 @@ from graphscan.data.space import Space
 from graphscan.data.units import FLOW_UNITS
 from graphscan.data.wording import when
 from graphscan.errors import InputError
-from graphscan.plans.plume.clock import Clock
-from graphscan.plans.plume.transport import AHEAD, Tracer, Transport
+from graphscan.searches.plume.clock import Clock
+from graphscan.searches.plume.transport import AHEAD, Tracer, Transport
 from graphscan.solvers.arrays import Floats, Ints
 from graphscan.solvers.plume.cells import Cells, Pipes, link_cells
 from graphscan.solvers.plume.fit import Reach

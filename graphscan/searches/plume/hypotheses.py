@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from graphscan.plans.plume.clock import Clock
-from graphscan.plans.plume.transport import Transport
+from graphscan.searches.plume.clock import Clock
+from graphscan.searches.plume.transport import Transport
 from graphscan.solvers.arrays import Flags, Floats
 from graphscan.solvers.plume.fit import Moments
 
