@@ -16,13 +16,15 @@ PACKAGE = Path(gs.__file__).parent
 ORDER = [
     "__init__ __main__ _moved cli",
     "evaluate simulate",
-    "datasets io graphs",
+    "datasets io",
+    "graphs",
     "scanner monitor",
     "engine",
     "searches",
     "result",
     "plans",
-    "scores temporal",
+    "scores",
+    "temporal epanet",
     "data",
     "solvers errors",
 ]

@@ -8,18 +8,18 @@ import numpy as np
 
 from graphscan.data.dates import as_start
 from graphscan.data.files import FilePath, bulk
-from graphscan.data.units import FLOW_UNITS, meters
 from graphscan.engine.inference import as_rng
-from graphscan.errors import check_number, check_whole
-from graphscan.io.hydraulics.deck import Deck
-from graphscan.io.hydraulics.engine import (
+from graphscan.epanet.deck import Deck
+from graphscan.epanet.engine import (
     HOUR,
     Simulation,
     demand_factors,
     pass_on_warnings,
     simulate,
 )
-from graphscan.io.networks.epanet import read_epanet
+from graphscan.epanet.topology import read_epanet
+from graphscan.epanet.units import FLOW_UNITS, meters
+from graphscan.errors import check_number, check_whole
 
 _PERIOD = 0.25  # hours
 _AHEAD = 12  # hours that are simulated beyond the readings, for the forecast

@@ -1,6 +1,6 @@
 """Readers. All but `read_prm` return a plain NetworkX graph. A bad file is an `InputError`."""
 
-from graphscan.io.networks.epanet import read_epanet
+from graphscan.epanet.topology import read_epanet
 from graphscan.io.networks.formats import read_graph
 from graphscan.io.networks.stp import read_stp
 from graphscan.io.satscan.parameters import read_prm

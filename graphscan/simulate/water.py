@@ -7,10 +7,10 @@ import pandas as pd
 
 from graphscan.data.files import FilePath
 from graphscan.engine.inference import as_rng
+from graphscan.epanet.deck import Deck
+from graphscan.epanet.engine import demand_factors, pass_on_warnings, simulate
+from graphscan.epanet.topology import read_epanet
 from graphscan.errors import InputError, check_number, check_whole
-from graphscan.io.hydraulics.deck import Deck
-from graphscan.io.hydraulics.engine import demand_factors, pass_on_warnings, simulate
-from graphscan.io.networks.epanet import read_epanet
 
 
 def plume(

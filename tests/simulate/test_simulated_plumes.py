@@ -6,7 +6,7 @@ import pytest
 from samples import network, water_model, written
 
 import graphscan as gs
-from graphscan.io.hydraulics import engine
+from graphscan.epanet import engine
 
 
 def reached(folder, text, source, **options):

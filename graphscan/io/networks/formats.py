@@ -6,10 +6,10 @@ from pathlib import Path
 import networkx as nx
 
 from graphscan.data.files import FilePath, read_bytes
+from graphscan.epanet.topology import read_epanet
 from graphscan.errors import InputError
 from graphscan.graphs.polygons import areas, warn_of_islands
 from graphscan.io.networks import lists, markup
-from graphscan.io.networks.epanet import read_epanet
 from graphscan.io.networks.stp import read_stp
 
 POLYGONS = (".shp", ".geojson", ".json", ".gpkg")

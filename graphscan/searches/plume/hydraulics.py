@@ -9,8 +9,8 @@ import numpy as np
 
 from graphscan.data.dates import HOUR, Labels, as_time
 from graphscan.data.space import Space
-from graphscan.data.units import FLOW_UNITS
 from graphscan.data.wording import when
+from graphscan.epanet.units import FLOW_UNITS
 from graphscan.errors import InputError
 from graphscan.searches.plume.clock import Clock
 from graphscan.searches.plume.transport import AHEAD, Tracer, Transport

@@ -13,8 +13,8 @@ from typing import Any
 
 import numpy as np
 
+from graphscan.epanet.deck import Deck
 from graphscan.errors import InputError, missing_extra, warn_caller
-from graphscan.io.hydraulics.deck import Deck
 from graphscan.solvers.arrays import Floats
 
 HOUR = 3600

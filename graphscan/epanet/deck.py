@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass
 
 from graphscan.data.files import FilePath, decode, read_bytes
+from graphscan.epanet.topology import Rows, sections_of
 from graphscan.errors import InputError
-from graphscan.io.networks.epanet import Rows, sections_of
 
 # In an order in which everything is defined before its use.
 _KEPT = (

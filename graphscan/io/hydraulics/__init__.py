@@ -1,1 +1,0 @@
-"""Running the EPANET engine on a user's network."""
