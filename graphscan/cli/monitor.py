@@ -16,6 +16,7 @@ from graphscan.data.choice import encode
 from graphscan.data.dates import plain_date
 from graphscan.data.wording import in_order, listing, when
 from graphscan.errors import InputError
+from graphscan.result import writers
 from graphscan.result.pictures.canvas import bare_figure
 from graphscan.result.report import pages
 from graphscan.result.saved import stamp
@@ -67,8 +68,6 @@ def monitor(**given: Any) -> None:
     The files are as for "graphscan scan". With --state, give the same options each time, and either
     the whole series or only the new steps.
     """
-    from graphscan.io import writers
-
     check_outputs(given["output"], _FORMATS, given)
     if not choices.given(given, *choices.TIMES):
         given["persistent"] = 3
@@ -192,8 +191,6 @@ def _summary(watcher: gs.Monitor, alerts: list[gs.Alert]) -> str:
 
 
 def _write(watcher: gs.Monitor, path: Path) -> None:
-    from graphscan.io import writers
-
     if path.suffix.lower() in PICTURES:
         save_figure(watcher.plot(ax=bare_figure((9, 4)).subplots()).figure, path)
     elif path.suffix.lower() == ".json":

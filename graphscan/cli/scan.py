@@ -16,7 +16,7 @@ from graphscan.data.traits import Trait
 from graphscan.engine.further import RULES
 from graphscan.engine.significance import METHODS
 from graphscan.errors import InputError, import_extra
-from graphscan.io import writers
+from graphscan.result import writers
 from graphscan.result.report import pages
 
 _FORMATS = (".html", ".json", ".csv", ".graphml", ".geojson", *PICTURES)

@@ -8,7 +8,7 @@ import pytest
 import shapely
 
 import graphscan as gs
-from graphscan.io import writers
+from graphscan.result import writers
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 

@@ -13,9 +13,9 @@ import numpy as np
 from graphscan.data.files import writing
 from graphscan.data.space import Space, is_lonlat, positions_of
 from graphscan.data.wording import in_order, when
-from graphscan.result import ScanResult, tables
-from graphscan.result.geojson import node_geometries
-from graphscan.result.records import Backdrop
+from graphscan.result import tables
+from graphscan.result.geojson import collection, node_geometries
+from graphscan.result.records import Backdrop, ScanRecord
 
 _FIELDS = ("score", "count", "expected", "relative_risk", "p_value", "optimal", "upper_bound")
 _PLUME = ("source_probability", "arrival_time", "grab_sample_bits")
@@ -47,7 +47,7 @@ def write_rows(rows: Iterable[Sequence[Any]], path: Path) -> None:
         csv.writer(file).writerows([inert(cell) for cell in row] for row in rows)
 
 
-def write_csv(result: ScanResult, graph: nx.Graph, path: Path) -> None:
+def write_csv(result: ScanRecord, graph: nx.Graph, path: Path) -> None:
     """One row for each node of a cluster; in cluster 0, a plume's other sources and next nodes."""
     chances, window = result._probability, ("start", "end") if result.time else ()
     marked = any(cluster.no_data for cluster in result.clusters)
@@ -74,17 +74,17 @@ def write_csv(result: ScanResult, graph: nx.Graph, path: Path) -> None:
     write_rows(rows, path)
 
 
-def write_clusters(result: ScanResult, path: Path) -> None:
+def write_clusters(result: ScanRecord, path: Path) -> None:
     """One row, or one outline, for each cluster."""
     if path.suffix.lower() == ".geojson":
-        write_json(result.to_geojson(), path, indent=None)
+        write_json(collection(result, None), path, indent=None)
         return
     rows = tables.cluster_rows(result)
     header = list(rows[0]) if rows else ["cluster", "size", "score", "nodes"]
     write_rows([header, *(list(row.values()) for row in rows)], path)
 
 
-def _plume_marks(result: ScanResult) -> dict[Hashable, dict[str, Any]]:
+def _plume_marks(result: ScanRecord) -> dict[Hashable, dict[str, Any]]:
     """Of a node that several plumes list, what the first says."""
     marks: dict[Hashable, dict[str, Any]] = {}
     for cluster in result.clusters:
@@ -100,7 +100,7 @@ def _plume_marks(result: ScanResult) -> dict[Hashable, dict[str, Any]]:
     return marks
 
 
-def _properties(result: ScanResult, graph: nx.Graph) -> dict[Hashable, dict[str, Any]]:
+def _properties(result: ScanRecord, graph: nx.Graph) -> dict[Hashable, dict[str, Any]]:
     """Each node's plain attributes, its cluster's rank (0 outside all), and any probability."""
     properties = {node: _plain(data) for node, data in graph.nodes(data=True)}
     _clear_marks(list(properties.values()))
@@ -132,7 +132,7 @@ def _clear_marks(nodes: list[dict[str, Any]]) -> None:
         values["cluster"] = 0
 
 
-def _without_data(result: ScanResult) -> list[Hashable]:
+def _without_data(result: ScanRecord) -> list[Hashable]:
     backdrop = result._backdrop
     return [] if backdrop is None else [backdrop.nodes[at] for at in backdrop.no_data]
 
@@ -154,7 +154,7 @@ def _plain(data: dict[Any, Any]) -> dict[str, Any]:
     }
 
 
-def write_graphml(result: ScanResult, graph: nx.Graph, path: Path) -> None:
+def write_graphml(result: ScanRecord, graph: nx.Graph, path: Path) -> None:
     def legal(values: dict[str, Any]) -> dict[str, Any]:
         return {_legal(key): _legal(value) for key, value in values.items()}
 
@@ -172,7 +172,7 @@ def write_graphml(result: ScanResult, graph: nx.Graph, path: Path) -> None:
         nx.write_graphml(plain, draft, infer_numeric_types=True)
 
 
-def write_geojson(result: ScanResult, graph: nx.Graph, path: Path) -> None:
+def write_geojson(result: ScanRecord, graph: nx.Graph, path: Path) -> None:
     features = [
         {
             "type": "Feature",
