@@ -5,6 +5,7 @@ import importlib
 import inspect
 import subprocess
 import sys
+from collections import Counter
 from pathlib import Path
 
 import networkx as nx
@@ -68,6 +69,13 @@ def test_the_top_folder_and_the_searches_hold_only_what_they_name():
     exported = {getattr(getattr(gs, name), "__module__", None) for name in gs.__all__}
     for path in PACKAGE.glob("searches/[!_]*"):
         assert f"graphscan.searches.{path.stem}" in exported
+
+
+def test_no_two_classes_share_a_name():
+    trees = (ast.parse(path.read_text("utf-8")) for path in PACKAGE.rglob("*.py"))
+    classes = (node for tree in trees for node in ast.walk(tree) if isinstance(node, ast.ClassDef))
+    names = Counter(each.name.lstrip("_") for each in classes)
+    assert [name for name, times in names.items() if times > 1] == []
 
 
 def signature(function):

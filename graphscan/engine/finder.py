@@ -19,7 +19,7 @@ from graphscan.solvers.watch import Watch
 
 
 @dataclass(frozen=True)
-class Finder:
+class ClusterFinder:
     watch: Watch
     n_jobs: int | None
     seed: int | None

@@ -8,11 +8,11 @@ import numpy as np
 
 from graphscan.data.inputs import NodeData
 from graphscan.engine import describe, inference, parallel
-from graphscan.engine.finder import Finder
+from graphscan.engine.finder import ClusterFinder
 from graphscan.engine.further import CENTER_RULES, RULES, Rule, check_rule
 from graphscan.engine.progress import showing
 from graphscan.engine.setup import Analysis, Setup
-from graphscan.engine.significance import Method, Test, Trial, Verdict
+from graphscan.engine.significance import Method, MonteCarloTest, TestOptions, Verdict
 from graphscan.engine.sweep import Outcome
 from graphscan.errors import InputError, Interrupted, check_choice, check_number, check_whole
 from graphscan.plans.base import Finding, Plan
@@ -37,7 +37,7 @@ class Run:
         further: Rule = "disjoint",
     ) -> None:
         check_whole("max_clusters", max_clusters, 1)
-        self.test = Test(replicates, p_value, max_p_value)
+        self.test = TestOptions(replicates, p_value, max_p_value)
         check_choice("progress", progress, (None, True, False))
         check_choice("further", further, RULES)
         parallel.check_jobs(n_jobs)
@@ -73,7 +73,7 @@ class Run:
         if plan.random and self.seed is None:
             self.seed = inference.as_seed(None)
         with showing(self.watch, self.progress, "searching", None, advise=True):
-            finder = Finder(self.watch, self.n_jobs, self.seed)
+            finder = ClusterFinder(self.watch, self.n_jobs, self.seed)
             outcomes = finder.outcomes(plan, problem, self.max_clusters, self.further)
             front = finder.pareto(plan, problem)
         self.cut_short = self.watch.overdue()
@@ -150,7 +150,7 @@ class Run:
         kind = inference.Resampled if analysis.sampled else inference.Replicates
         job = kind(analysis.plan, analysis.problem, self.seed, ())
         scores = np.array([each.score for each in findings])
-        trial = Trial(self.test, job, scores, self.test.fits_gumbel(setup.roles))
+        trial = MonteCarloTest(self.test, job, scores, self.test.fits_gumbel(setup.roles))
         return trial.run(self.watch, self.n_jobs, self.progress)
 
 

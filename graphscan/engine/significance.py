@@ -32,7 +32,7 @@ class Verdict(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Test:
+class TestOptions:
     """The options of a scan that bear on its p-values."""
 
     __test__ = False  # for pytest
@@ -74,10 +74,10 @@ class Test:
 
 
 @dataclass(frozen=True)
-class Trial:
+class MonteCarloTest:
     """The test of some clusters' scores, the highest first."""
 
-    test: Test
+    test: TestOptions
     job: Replicates
     scores: Floats
     gumbel: bool

@@ -26,7 +26,7 @@ _DAMPED = "The equations could be solved only with DAMPLIMIT 0.1"
 
 
 @dataclass(frozen=True)
-class Simulation:
+class EngineOutput:
     """What the worker wrote."""
 
     facts: dict[str, Any]
@@ -44,7 +44,7 @@ def demand_factors(junctions: Sequence[str], error: float, rng: np.random.Genera
 
 def simulate(
     deck: Deck, factors: dict[str, float], source: str | None = None, start: int = 0
-) -> Simulation:
+) -> EngineOutput:
     """The flows; or with a source, its trace from the hour `start` on."""
     try:
         return _run(deck, factors, source, start)
@@ -57,7 +57,7 @@ def simulate(
     return replace(simulation, report=f"WARNING: {_DAMPED}\n{simulation.report}")
 
 
-def _run(deck: Deck, factors: dict[str, float], source: str | None, start: int) -> Simulation:
+def _run(deck: Deck, factors: dict[str, float], source: str | None, start: int) -> EngineOutput:
     job = {
         "library": _library(),
         "factors": {deck.alias(node): factor for node, factor in factors.items()},
@@ -81,7 +81,7 @@ def _run(deck: Deck, factors: dict[str, float], source: str | None, start: int) 
     facts |= {
         kind: deck.restored("\n".join(facts[kind])).split("\n") for kind in ("nodes", "links")
     }
-    return Simulation(facts, rows[:, 0], rows[:, 1:], report)
+    return EngineOutput(facts, rows[:, 0], rows[:, 1:], report)
 
 
 def _library() -> str:
@@ -106,7 +106,7 @@ def _cause(report: str, done: subprocess.CompletedProcess[str]) -> str:
     return "it crashed, as it does on some malformed values; check the times and the rules"
 
 
-def pass_on_warnings(deck: Deck, simulation: Simulation) -> tuple[str, ...]:
+def pass_on_warnings(deck: Deck, simulation: EngineOutput) -> tuple[str, ...]:
     """Warn of what EPANET reported, once for each kind of warning, and return the words."""
     kinds: dict[str, list[str]] = {}
     for line in re.findall(r"WARNING: *(.*\S)", simulation.report):

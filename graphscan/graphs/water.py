@@ -12,7 +12,7 @@ from graphscan.engine.inference import as_rng
 from graphscan.epanet.deck import Deck
 from graphscan.epanet.engine import (
     HOUR,
-    Simulation,
+    EngineOutput,
     demand_factors,
     pass_on_warnings,
     simulate,
@@ -91,7 +91,7 @@ def flows(
     return graph
 
 
-def _by_period(simulation: Simulation) -> Any:
+def _by_period(simulation: EngineOutput) -> Any:
     """Means over even periods, from values that each hold until the engine's next time."""
     times = simulation.seconds / HOUR
     edges = np.arange(0, times[-1] + _PERIOD / 2, _PERIOD)

@@ -76,7 +76,7 @@ class Simulation:
 
 
 @dataclass(frozen=True)
-class Trial:
+class SimulatedRun:
     """One simulated run, from a new monitor's first scan. Earlier steps are in control."""
 
     rng: np.random.Generator
@@ -84,7 +84,7 @@ class Trial:
     record: Floats  # the highest score up to each step
 
     @classmethod
-    def start(cls, simulation: Simulation, seed: int, number: int) -> "Trial":
+    def start(cls, simulation: Simulation, seed: int, number: int) -> "SimulatedRun":
         rng, means = np.random.default_rng([number, seed]), simulation.means
         earlier = len(simulation.analysis.problem.model.weights) - 1
         return cls(
@@ -103,7 +103,7 @@ class Trial:
         """The steps up to and including the first alarm."""
         return int(np.searchsorted(self.record, threshold, "right")) + 1
 
-    def extended(self, simulation: Simulation, means: Floats, watch: Watch) -> "Trial":
+    def extended(self, simulation: Simulation, means: Floats, watch: Watch) -> "SimulatedRun":
         steps = min(_CHUNK, max(len(self.record), 2))
         counts = self.rng.poisson(means, (steps, len(means))).astype(float)
         scores, memory = simulation.scores(self.memory, counts, watch)
@@ -112,58 +112,71 @@ class Trial:
 
 
 def run_until(
-    simulation: Simulation, trial: Trial, means: Floats, threshold: float, most: int, watch: Watch
-) -> Trial:
-    while trial.highest <= threshold and len(trial.record) < most and not watch.stop[0]:
-        trial = trial.extended(simulation, means, watch)
-    return trial
+    simulation: Simulation,
+    run: SimulatedRun,
+    means: Floats,
+    threshold: float,
+    most: int,
+    watch: Watch,
+) -> SimulatedRun:
+    while run.highest <= threshold and len(run.record) < most and not watch.stop[0]:
+        run = run.extended(simulation, means, watch)
+    return run
 
 
-def threshold_for(trials: list[Trial], run_length: float) -> float | None:
-    """The least threshold with this mean run length, if every trial has run long enough to tell."""
-    known = min(trial.highest for trial in trials)
-    records = np.sort(np.concatenate([trial.record for trial in trials]))
+def threshold_for(runs: list[SimulatedRun], run_length: float) -> float | None:
+    """The least threshold with this mean run length, if every run has gone on long enough to tell."""
+    known = min(run.highest for run in runs)
+    records = np.sort(np.concatenate([run.record for run in runs]))
     # A run lasts one step more than it has records up to the threshold.
-    needed = int(np.ceil((run_length - 1) * len(trials))) - 1
+    needed = int(np.ceil((run_length - 1) * len(runs))) - 1
     return float(records[needed]) if needed < len(records) and records[needed] < known else None
 
 
 def run_length(
     simulation: Simulation, means: Floats, threshold: float, seed: int, number: int, watch: Watch
 ) -> int:
-    trial = run_until(
-        simulation, Trial.start(simulation, seed, number), means, threshold, _LONGEST, watch
+    run = run_until(
+        simulation, SimulatedRun.start(simulation, seed, number), means, threshold, _LONGEST, watch
     )
-    if trial.highest <= threshold and not watch.stop[0]:
+    if run.highest <= threshold and not watch.stop[0]:
         raise InputError(f"a run had no alarm in {_LONGEST:,} steps; lower the threshold")
-    return trial.length(threshold)
+    return run.length(threshold)
 
 
 def calibrate(
     simulation: Simulation,
     run_length: float,
-    runs: int,
+    count: int,
     seed: int,
     n_jobs: int | None,
     progress: bool | None,
 ) -> float:
-    """Run every trial past a rising level, until the wanted threshold lies below it."""
-    trials, level = [Trial.start(simulation, seed, number) for number in range(runs)], -np.inf
+    """Take every run past a rising level, until the wanted threshold lies below it."""
+    runs, level = (
+        [SimulatedRun.start(simulation, seed, number) for number in range(count)],
+        -np.inf,
+    )
     most = int(100 * run_length)
     while True:
-        job = partial(_advance, simulation, trials, level, most)
-        trials = parallel.run_all(job, runs, n_jobs, progress, "runs")
-        if (threshold := threshold_for(trials, run_length)) is not None:
+        job = partial(_advance, simulation, runs, level, most)
+        runs = parallel.run_all(job, count, n_jobs, progress, "runs")
+        if (threshold := threshold_for(runs, run_length)) is not None:
             return threshold
-        if min(trial.highest for trial in trials) <= level:
+        if min(run.highest for run in runs) <= level:
             raise InputError("the score takes too few values to reach that run length")
-        # The run length grows about as fast as the share of trials that are past a level falls.
-        steps = np.mean([trial.length(level) for trial in trials])
+        # The run length grows about as fast as the share of runs that are past a level falls.
+        steps = np.mean([run.length(level) for run in runs])
         share = np.clip(1 - steps / run_length, 0.03, 0.4)
-        level = float(np.quantile([trial.highest for trial in trials], share))
+        level = float(np.quantile([run.highest for run in runs], share))
 
 
 def _advance(
-    simulation: Simulation, trials: list[Trial], level: float, most: int, number: int, watch: Watch
-) -> Trial:
-    return run_until(simulation, trials[number], simulation.means, level, most, watch)
+    simulation: Simulation,
+    runs: list[SimulatedRun],
+    level: float,
+    most: int,
+    number: int,
+    watch: Watch,
+) -> SimulatedRun:
+    return run_until(simulation, runs[number], simulation.means, level, most, watch)

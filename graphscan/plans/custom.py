@@ -20,7 +20,7 @@ class CustomPlan(Plan):
     def __init__(self, name: str, sets: Iterable[Iterable[Hashable]], space: Space) -> None:
         numbered = filter(None, (_numbers(name, nodes, space) for nodes in sets))
         chunks = iter(lambda: list(islice(numbered, _CHUNK)), [])
-        self.chunks = [_Rows(chunk, len(space)) for chunk in chunks]
+        self.chunks = [_ListedSets(chunk, len(space)) for chunk in chunks]
         if not self.chunks:
             raise InputError(f"{name}.sets lists no set of nodes for this graph")
 
@@ -40,7 +40,7 @@ def _numbers(name: str, nodes: Any, space: Space) -> list[int]:
         raise InputError(f"{name}.sets lists {error.args[0]!r}, which is not a node") from None
 
 
-class _Rows(Regions):
+class _ListedSets(Regions):
     """Sets as the rows of a sparse matrix of ones."""
 
     def __init__(self, sets: list[list[int]], nodes: int) -> None:

@@ -15,7 +15,7 @@ from graphscan.plans.regions import Regions, zones
 from graphscan.plans.restrictions import ListingSearch
 from graphscan.solvers.arrays import Floats, Ints
 from graphscan.solvers.cases import Cases, Windows, scan_cases
-from graphscan.solvers.circles import Rules, best_zones, scan_circles
+from graphscan.solvers.circles import ZoneRules, best_zones, scan_circles
 from graphscan.solvers.forms import BERNOULLI, KULLDORFF, POISSON
 from graphscan.solvers.neighborhoods import Neighborhoods
 from graphscan.solvers.regions import Limits
@@ -48,9 +48,9 @@ class ZonePlan(NeighborhoodPlan):
     def limits(self, layer: Layer) -> Limits:
         return self.search._limits(layer)
 
-    def _rules(self, layer: Layer) -> Rules:
+    def _rules(self, layer: Layer) -> ZoneRules:
         factors = np.array([each.factor for each in self.outlines])
-        return Rules(layer.mass, mass_limit(layer, self.max_share), factors, self.limits(layer))
+        return ZoneRules(layer.mass, mass_limit(layer, self.max_share), factors, self.limits(layer))
 
     def scan(self, task: Task) -> None:
         layer, neighborhoods = task.layer, self.index[task.part].neighborhoods

@@ -64,7 +64,9 @@ class NegativeBinomial(DirectedScore):
         doubt = None
         if isinstance(inputs.estimator, Baseline):
             doubt = inputs.estimator._doubt(inputs.history, inputs.span)
-        null = _Null(np.maximum(expected, doubt.least if doubt else 0), weight, dispersion, doubt)
+        null = _GammaPoisson(
+            np.maximum(expected, doubt.least if doubt else 0), weight, dispersion, doubt
+        )
         sums = weight * count, weight * expected
         return _Weighted(Form(POISSON), *sums, null.draw, count, expected, baselines.sum(1))
 
@@ -90,7 +92,7 @@ class NegativeBinomial(DirectedScore):
 
 
 @dataclass(frozen=True)
-class _Null:
+class _GammaPoisson:
     """Arrays are steps by nodes."""
 
     expected: Floats

@@ -69,11 +69,11 @@ class Connected(Search):
     def _needs(self) -> list[Need]:
         return [Need(Trait.CONVEX, "give within= instead of the penalty")] if self.penalty else []
 
-    def _plan(self, space: Space) -> "_Plan":
-        return _Plan(space, self)
+    def _plan(self, space: Space) -> "_ConnectedPlan":
+        return _ConnectedPlan(space, self)
 
 
-class _Plan(WalkPlan):
+class _ConnectedPlan(WalkPlan):
     screens = True
 
     def __init__(self, space: Space, search: Connected) -> None:

@@ -52,13 +52,13 @@ class Disks(ListingSearch):
         super().__post_init__()
         check_choice("variant", self.variant, ("alldisks", "moredisks", "center", "cNet"))
 
-    def _plan(self, space: Space) -> "_Plan":
+    def _plan(self, space: Space) -> "_DiskPlan":
         if space.lonlat:
             raise InputError("Disks needs planar positions; project them, or use Circles")
-        return _Plan(self, Sites.of(space))
+        return _DiskPlan(self, Sites.of(space))
 
 
-class _Plan(ShapePlan):
+class _DiskPlan(ShapePlan):
     sites: Sites
     search: Disks
 
@@ -71,8 +71,8 @@ class _Plan(ShapePlan):
         work = len(anchors) * len(sites.xy) * (20 if self.centered else len(anchors) / 2)
         self.parts = int(min(work // _PART + 1, len(self.anchors)))
 
-    def moved(self, sites: Sites) -> "_Plan":
-        return _Plan(self.search, sites)
+    def moved(self, sites: Sites) -> "_DiskPlan":
+        return _DiskPlan(self.search, sites)
 
     def scan(self, task: Task) -> None:
         tally_regions(task, self.regions(task), self.limits(task.layer))

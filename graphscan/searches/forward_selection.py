@@ -63,8 +63,8 @@ class ForwardSelection(Search):
         otherwise = "use Rectangles(), which takes any score"
         return [Need(Trait.COUNT_SUMS, otherwise), Need(Trait.HIGH_ONLY, otherwise)]
 
-    def _plan(self, space: Space) -> "_Plan":
-        return _Plan(self, Lattice.from_labels(space))
+    def _plan(self, space: Space) -> "_ForwardSelectionPlan":
+        return _ForwardSelectionPlan(self, Lattice.from_labels(space))
 
 
 class _Smoother:
@@ -122,7 +122,7 @@ def _standardization(
     )[0]
 
 
-class _Plan(Plan):
+class _ForwardSelectionPlan(Plan):
     def __init__(self, search: ForwardSelection, lattice: Lattice) -> None:
         self.search, self.lattice = search, lattice
         self.smoother = _Smoother(lattice.shape, search.smoothing)

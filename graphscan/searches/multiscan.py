@@ -51,11 +51,11 @@ class Multiscan(Search):
         if self.max_k is not None:
             check_whole("max_k", self.max_k, 1)
 
-    def _plan(self, space: Space) -> "_Plan":
-        return _Plan(space, self)
+    def _plan(self, space: Space) -> "_MultiscanPlan":
+        return _MultiscanPlan(space, self)
 
 
-class _Plan(Domains):
+class _MultiscanPlan(Domains):
     rules = Rules(False, True, np.inf)  # a set pays for a stretch only if it holds the last node
 
     def __init__(self, space: Space, search: Multiscan) -> None:

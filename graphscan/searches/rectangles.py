@@ -68,7 +68,7 @@ class Rectangles(ListingSearch):
         if (self.size is not None) + (self.max_size is not None) + any(self.angles) > 1:
             raise InputError("give one of size, max_size and angles")
 
-    def _plan(self, space: Space) -> "_Plan":
+    def _plan(self, space: Space) -> "_RectanglePlan":
         by_cells = (
             self.size is not None or self.max_size is not None or "cell_edges" in space.properties
         )
@@ -77,7 +77,7 @@ class Rectangles(ListingSearch):
             raise InputError("Rectangles needs a lattice of two axes; ForwardSelection takes more")
         if lattice and self.size is not None and (np.array(self.size) > lattice.shape).any():
             raise InputError(f"size={self.size} does not fit in a lattice of {lattice.shape}")
-        return _Plan(
+        return _RectanglePlan(
             self, Sites.of(space) if lattice is None or any(self.angles) else None, lattice
         )
 
@@ -105,7 +105,7 @@ def _by_positions(sites: Sites, angle: float) -> Lattice:
     return Lattice(np.array(cells), list(low), list(high), angle)
 
 
-class _Plan(ShapePlan):
+class _RectanglePlan(ShapePlan):
     search: Rectangles
 
     def __init__(self, search: Rectangles, sites: Sites | None, lattice: Lattice | None) -> None:
@@ -115,8 +115,8 @@ class _Plan(ShapePlan):
             for angle in search.angles
         ]
 
-    def moved(self, sites: Sites) -> "_Plan":
-        return _Plan(self.search, sites, None)
+    def moved(self, sites: Sites) -> "_RectanglePlan":
+        return _RectanglePlan(self.search, sites, None)
 
     def _setting(self, task: Task) -> tuple[Lattice, Sides]:
         lattice = self.lattices[task.part]

@@ -38,11 +38,11 @@ class Subsets(Search):
         check_within(self.within)
         check_number("penalty", self.penalty)
 
-    def _plan(self, space: Space) -> "_Plan":
-        return _Plan(space, self.within, self.penalty, Rules(False, False, np.inf))
+    def _plan(self, space: Space) -> "_SubsetPlan":
+        return _SubsetPlan(space, self.within, self.penalty, Rules(False, False, np.inf))
 
 
-class _Plan(WalkPlan):
+class _SubsetPlan(WalkPlan):
     def scan(self, task: Task) -> None:
         form = self.form(task.layer)
         # Higher criticism weighs all nodes alike, so its best set of each size is a prefix.

@@ -52,8 +52,8 @@ class UpperLevelSet(ListingSearch):
         check_within(self.within)
         check_number("max_share", self.max_share, 0, 1, ends="(]")
 
-    def _plan(self, space: Space) -> "_Plan":
-        return _Plan(space, self)
+    def _plan(self, space: Space) -> "_LevelSetPlan":
+        return _LevelSetPlan(space, self)
 
 
 def _levels(layer: Layer, max_share: float, require_center: bool = False) -> Levels:
@@ -81,7 +81,7 @@ def tally_levels(
     )
 
 
-class _Plan(NeighborhoodPlan):
+class _LevelSetPlan(NeighborhoodPlan):
     def __init__(self, space: Space, search: UpperLevelSet) -> None:
         super().__init__(space, search.within)
         self.search, self.max_share = search, search.max_share

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphscan.solvers.arrays import Floats, Ints, floats, ints
-from graphscan.solvers.circles import Rules, critical_count, ends_zone, need_of, set_needs
+from graphscan.solvers.circles import ZoneRules, critical_count, ends_zone, need_of, set_needs
 from graphscan.solvers.forms import Form, curvature, evaluate
 from graphscan.solvers.jit import inline, kernel
 from graphscan.solvers.neighborhoods import Neighborhoods
@@ -87,7 +87,7 @@ def _ceiling(form: Form, count: float, baseline: float) -> float:
 
 @inline
 def _score(
-    zone: _Zone, windows: Windows, rules: Rules, factor: float, row: int, tally: Tally
+    zone: _Zone, windows: Windows, rules: ZoneRules, factor: float, row: int, tally: Tally
 ) -> None:
     count, bar = 0.0, floor_for(tally, row)
     for window in range(len(zone.baseline)):
@@ -117,7 +117,7 @@ def _gain(zone: _Zone, cases: Cases, node: int, due: Ints, waiting: int) -> int:
 
 @kernel
 def scan_cases(
-    neighborhoods: Neighborhoods, rules: Rules, cases: Cases, windows: Windows, tally: Tally
+    neighborhoods: Neighborhoods, rules: ZoneRules, cases: Cases, windows: Windows, tally: Tally
 ) -> None:
     """Tally the high zones of every row and window."""
     rows, steps = len(tally.score), windows.baseline.shape[1]

@@ -13,7 +13,7 @@ from graphscan.solvers.regions import Limits, within
 from graphscan.solvers.tally import TIE, Tally, admit, floor_for, keep
 
 
-class Rules(NamedTuple):
+class ZoneRules(NamedTuple):
     """Which zones count, and for how much."""
 
     mass: Floats
@@ -80,7 +80,7 @@ def keep_zone(tally: Tally, neighborhoods: Neighborhoods, neighborhood: int, siz
 @kernel
 def scan_circles(
     neighborhoods: Neighborhoods,
-    rules: Rules,
+    rules: ZoneRules,
     form: Form,
     columns: Floats,
     baseline: Floats,
@@ -126,7 +126,7 @@ def scan_circles(
 @kernel
 def best_zones(
     neighborhoods: Neighborhoods,
-    rules: Rules,
+    rules: ZoneRules,
     form: Form,
     counts: Floats,
     baseline: Floats,

@@ -71,7 +71,7 @@ class Domain(NamedTuple):
     rooted: bool  # whether node 0 is required
 
 
-class _Search(NamedTuple):
+class _BranchState(NamedTuple):
     state: Ints
     promise: Floats  # positive for a node with an excess at some step: no other adds to a score
     usable: Flags
@@ -81,7 +81,7 @@ class _Search(NamedTuple):
 
 
 @leaf
-def _sum_included(domain: Domain, search: _Search) -> int:
+def _sum_included(domain: Domain, search: _BranchState) -> int:
     size = 0
     for step in range(len(search.cases)):
         search.cases[step] = search.expected[step] = 0.0
@@ -96,7 +96,7 @@ def _sum_included(domain: Domain, search: _Search) -> int:
 
 
 @leaf
-def _next_node(domain: Domain, search: _Search, size: int) -> int:
+def _next_node(domain: Domain, search: _BranchState, size: int) -> int:
     """Mark the open nodes that can still join, and return the one to branch on, or -1.
 
     That is the most promising one, or the first node on a shortest path to it.
@@ -122,7 +122,7 @@ def _next_node(domain: Domain, search: _Search, size: int) -> int:
 
 
 @leaf
-def _bound(domain: Domain, search: _Search, form: Form) -> float:
+def _bound(domain: Domain, search: _BranchState, form: Form) -> float:
     """Let each step have its own rate and its own best completion of the set, by LTSS."""
     total = 0.0
     for step in range(len(search.cases)):
@@ -141,7 +141,7 @@ def _bound(domain: Domain, search: _Search, form: Form) -> float:
 
 
 @inner
-def _new_search(domain: Domain, form: Form) -> _Search:
+def _new_search(domain: Domain, form: Form) -> _BranchState:
     steps, nodes = domain.counts.shape
     promise = floats(nodes, 0.0)
     for step in range(steps):
@@ -149,7 +149,7 @@ def _new_search(domain: Domain, form: Form) -> _Search:
             promise[node] += evaluate(form, domain.counts[step, node], domain.baseline[step, node])
     state, sums = ints(nodes, OPEN), (floats(steps, 0.0), floats(steps, 0.0))
     state[0] = INCLUDED if domain.rooted else OPEN
-    return _Search(state, promise, flags(nodes, False), ints(2 * nodes, 0), sums[0], sums[1])
+    return _BranchState(state, promise, flags(nodes, False), ints(2 * nodes, 0), sums[0], sums[1])
 
 
 @kernel

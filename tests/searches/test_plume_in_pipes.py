@@ -84,7 +84,7 @@ def test_later_hours_reuse_the_ages_and_equal_a_fresh_scan(readings, monkeypatch
         gs.scan(flows("Net3", 3), readings, **CHOICES),
     )
     scanner.scan(readings.iloc[:40, :1])
-    monkeypatch.setattr(table.Table, "of", None)
+    monkeypatch.setattr(table.AgeTable, "of", None)
     assert scanner.scan(readings) == fresh
 
 

@@ -13,7 +13,7 @@ def read_stp(path: FilePath) -> nx.Graph:
     ``scan(G, score=Additive())`` solves the instance. A node with no T line weighs 0. Instances
     with edge costs are another problem, and are refused.
     """
-    reader, section = _Reader(path), ""
+    reader, section = _StpReader(path), ""
     for line, text in read_lines(path):
         key, *words = text.lower().split()
         if key in ("section", "end"):
@@ -23,7 +23,7 @@ def read_stp(path: FilePath) -> nx.Graph:
     return reader.graph()
 
 
-class _Reader:
+class _StpReader:
     def __init__(self, path: FilePath) -> None:
         self.path = path
         self.declared: dict[str, int] = {}

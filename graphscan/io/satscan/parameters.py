@@ -78,11 +78,11 @@ def read_prm(path: FilePath, *, encoding: str | None = None) -> dict[str, Any]:
     settings = Settings.read(path, encoding)
     if not settings.text("CaseFile"):
         settings.fail("CaseFile", "is this a parameter file of SaTScan 7 or later?")
-    return _Analysis(settings, encoding).arguments()
+    return _Translation(settings, encoding).arguments()
 
 
 @dataclass
-class _Analysis:
+class _Translation:
     settings: Settings
     encoding: str | None
 

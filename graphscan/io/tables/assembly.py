@@ -16,7 +16,7 @@ from graphscan.io.tables import labels, trimming
 from graphscan.io.tables.cells import Table
 from graphscan.io.tables.columns import Columns
 from graphscan.io.tables.edges import EdgeList
-from graphscan.io.tables.joins import Finder, Key, Match
+from graphscan.io.tables.joins import IdMatcher, Key, Match
 from graphscan.io.tables.layouts import Sheet
 from graphscan.io.tables.values import Meaning
 from graphscan.solvers.arrays import Ints
@@ -32,7 +32,7 @@ class Assembler:
         """The sheet's column of ids, and the key that it shares."""
         table, every = sheet.ids, range(len(sheet.ids.names))
         if sheet.layout == "by date":
-            return Finder(table, [0], [], keys, source).find(self.prefix)
+            return IdMatcher(table, [0], [], keys, source).find(self.prefix)
         usual = [at for at in every if at == sheet.column or self.roles.is_usual_id(table, at)]
         usual.sort(key=lambda at: at != sheet.column)
         taken = {*usual, *self.roles.used(table), *sheet.times}
@@ -41,7 +41,7 @@ class Assembler:
         )
         if not usual and not others:
             self.roles.need(table, "id")
-        return Finder(table, usual, others, keys, source).find(self.prefix)
+        return IdMatcher(table, usual, others, keys, source).find(self.prefix)
 
     def keyed(self, sheet: Sheet, match: Match | None) -> Sheet:
         """With bare ids, and without the rows that are no node's: totals, and other signals."""

@@ -101,7 +101,7 @@ def _can_name(value: Any) -> bool:
 
 
 @dataclass(frozen=True)
-class Finder:
+class IdMatcher:
     """Finds the match for one table. `usual` are the columns whose names suggest ids."""
 
     table: Table

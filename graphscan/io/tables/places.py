@@ -15,10 +15,10 @@ from graphscan.io.tables.columns import Columns
 from graphscan.io.tables.layouts import Sheet
 from graphscan.io.tables.values import Meaning
 
-Values = dict[str, list[Any]]
+_Attributes = dict[str, list[Any]]
 
 
-def read_places(sheet: Sheet, roles: Columns, meaning: Meaning) -> tuple[Table, int, Values]:
+def read_places(sheet: Sheet, roles: Columns, meaning: Meaning) -> tuple[Table, int, _Attributes]:
     """A table with one row a node, its column of ids, and the nodes' attributes."""
     table, place = sheet.ids, sheet.place
     if sheet.layout == "by date":
@@ -55,7 +55,7 @@ def _numbers(table: Table, column: int, meaning: Meaning) -> Any:
     return meaning.corrected(meaning.read(table, column), table, rows, 0 * rows + column)
 
 
-def _adjusted(table: Table, place: int, roles: Columns, meaning: Meaning) -> Values:
+def _adjusted(table: Table, place: int, roles: Columns, meaning: Meaning) -> _Attributes:
     """Each place's counts over its strata, and what the strata's rates lead it to expect."""
     nodes = pd.factorize(table.texts(place))[0]
     levels = strata.numbered(table, roles.stratum_columns(table))
@@ -82,9 +82,9 @@ def _adjusted(table: Table, place: int, roles: Columns, meaning: Meaning) -> Val
     return {name: values.tolist() for name, values in totals.items()}
 
 
-def _attributes(table: Table, place: int, roles: Columns, meaning: Meaning) -> Values:
+def _attributes(table: Table, place: int, roles: Columns, meaning: Meaning) -> _Attributes:
     found = {role: roles.find(table, role) for role in ("count", "baseline", "x", "y", "name")}
-    values: Values = {}
+    values: _Attributes = {}
     for column, name in enumerate(table.names):
         if column != place and column not in found.values():
             values[name] = table.values(column)

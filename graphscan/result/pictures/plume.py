@@ -24,7 +24,7 @@ _SHOWN = 0.05  # the least probability that is drawn
 _NAMED = 5  # sources, and arrivals
 
 Names = Mapping[Hashable, str]
-Labels = dict[Hashable, tuple[str, Any]]  # each with its style
+_Captions = dict[Hashable, tuple[str, Any]]  # each with its style
 
 
 def draw(result: ScanRecord, scene: Scene, ax: "Axes") -> "Axes":
@@ -63,7 +63,7 @@ def _likely_sources(cluster: Cluster) -> dict[Hashable, float]:
     return {node: p for rank, (node, p) in enumerate(first) if p >= 0.02 or not rank}
 
 
-def _source_labels(ax: "Axes", sources: Mapping[Hashable, float], names: Names) -> Labels:
+def _source_labels(ax: "Axes", sources: Mapping[Hashable, float], names: Names) -> _Captions:
     """Long names would hide the plume, so they go in the legend, under their ranks."""
     texts = {v: f"{names.get(v, v)}: {p:.0%}" for v, p in islice(sources.items(), _NAMED)}
     if len(texts) > 2 and max(map(len, texts.values())) > 12:
@@ -78,7 +78,7 @@ def _other_labels(
     samples: list[Hashable],
     coming: Mapping[Hashable, Any],
     names: Names,
-) -> Labels:
+) -> _Captions:
     """The samples, and arrivals from all through the forecast."""
     later = list(coming)[:: max(len(coming) // _NAMED, 1)][:_NAMED]
     labels = {v: (str(names.get(v, v)), {"color": _SAMPLE}) for v in samples}

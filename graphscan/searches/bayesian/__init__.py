@@ -59,11 +59,11 @@ class Bayesian(Search):
         Need(Trait.ONE_RISK, "use Connected()"),
     )
 
-    def _plan(self, space: Space) -> "_Plan":
-        return _Plan(space)
+    def _plan(self, space: Space) -> "_BayesianPlan":
+        return _BayesianPlan(space)
 
 
-class _Plan(AveragingPlan):
+class _BayesianPlan(AveragingPlan):
     def __init__(self, space: Space) -> None:
         self.family, self.rows = Family(space), int(np.clip(2**13 // len(space), 1, 32))
 

@@ -29,7 +29,7 @@ _WIDEST, _LISTED = 256, 2**20  # cells around one center, and around all centers
 _SIZES = np.unique(np.r_[1:20, np.geomspace(20, _WIDEST, 28).round()]).astype(int)  # then 10% apart
 
 
-class _Places:
+class _CellsByPlace:
     """Cells that are near by position."""
 
     def __init__(self, xy: Floats, lonlat: bool) -> None:
@@ -42,13 +42,13 @@ class _Places:
         distance, members = self.points.query(self.points.tree.indices, min(most, len(self)))
         return members[self.points.place], distance[self.points.place]
 
-    def coarser(self) -> tuple["_Places", Ints]:
+    def coarser(self) -> tuple["_CellsByPlace", Ints]:
         order = self.points.tree.indices
-        coarse = _Places(self.xy[order[_CELL // 2 :: _CELL]], self.points.lonlat)
+        coarse = _CellsByPlace(self.xy[order[_CELL // 2 :: _CELL]], self.points.lonlat)
         return coarse, coarse.points.tree.query(self.points.points[order])[1][self.points.place]
 
 
-class _Hops:
+class _CellsByHops:
     """Cells that are near by edges."""
 
     def __init__(self, graph: Graph) -> None:
@@ -61,15 +61,15 @@ class _Hops:
         near, hops = nearest_by_hops(self.graph, most)
         return near.reshape(-1, most), hops.reshape(-1, most)
 
-    def coarser(self) -> tuple["_Hops", Ints]:
+    def coarser(self) -> tuple["_CellsByHops", Ints]:
         centers = np.sort(np.random.default_rng(0).permutation(len(self))[: len(self) // _CELL])
         cell = nearest_source(self.graph, centers)
         tails, heads = np.repeat(cell, np.diff(self.graph.start)), cell[self.graph.heads]
-        return _Hops(simple(len(centers), tails[tails < heads], heads[tails < heads])), cell
+        return _CellsByHops(simple(len(centers), tails[tails < heads], heads[tails < heads])), cell
 
 
 @dataclass(frozen=True)
-class _Scale:
+class _CellScale:
     """The round sets that are made of cells of one size."""
 
     cell: Ints  # of each node; `cells` for one whose small component has no center
@@ -85,7 +85,9 @@ class _Scale:
         return shared_out(self.nests, weights, self.cells + 1)[self.cell]
 
 
-def _scale(cells: _Places | _Hops, cell: Ints, most: int, covered: float) -> _Scale:
+def _scale(
+    cells: _CellsByPlace | _CellsByHops, cell: Ints, most: int, covered: float
+) -> _CellScale:
     """The sets of up to `most` cells, beyond the `covered` number that finer scales list."""
     members, distance = cells.nearest(most + 1)
     # Cells at one distance enter together, so a set stands for all sizes since the last one.
@@ -101,12 +103,12 @@ def _scale(cells: _Places | _Hops, cell: Ints, most: int, covered: float) -> _Sc
     harmonic = np.r_[0.0, np.cumsum(1.0 / np.arange(1, most + 1) ** _DECAY)]
     harmonic *= (len(cell) / len(cells)) ** (1 - _DECAY)  # as if summed node by node
     weights = (harmonic[size] - harmonic[np.maximum(before, int(covered))]) / len(cells)
-    return _Scale(
+    return _CellScale(
         cell, len(cells), Nests(listed, np.r_[0, np.cumsum(size - before)], fresh), weights
     )
 
 
-def _scales(cells: _Places | _Hops) -> Iterator[_Scale]:
+def _scales(cells: _CellsByPlace | _CellsByHops) -> Iterator[_CellScale]:
     cell, covered = np.arange(len(cells)), 0.0
     while True:
         most = min(len(cells), _WIDEST, _LISTED // len(cells))
@@ -124,8 +126,10 @@ class Rounds:
 
     def __init__(self, space: Space) -> None:
         xy = space.positions_if_any
-        ways = [] if xy is None else [[*_scales(_Places(xy, space.lonlat))]]
-        ways += [[*_scales(_Hops(space.graph))]] if xy is None or len(space.graph.heads) else []
+        ways = [] if xy is None else [[*_scales(_CellsByPlace(xy, space.lonlat))]]
+        ways += (
+            [[*_scales(_CellsByHops(space.graph))]] if xy is None or len(space.graph.heads) else []
+        )
         self.scales = [scale for way in ways for scale in way]
         weights = [np.concatenate([scale.weights for scale in way]) for way in ways]
         self.weights = np.concatenate([each / (each.sum() or 1.0) for each in weights])
@@ -137,7 +141,9 @@ class Rounds:
     def shared_out(self, weights: Floats) -> Floats:
         """For each node, the total weight of the sets that hold it."""
         cuts = np.cumsum([len(scale.weights) for scale in self.scales])
-        return sum(map(_Scale.shared_out, self.scales, np.split(weights, cuts[:-1])), np.zeros(1))
+        return sum(
+            map(_CellScale.shared_out, self.scales, np.split(weights, cuts[:-1])), np.zeros(1)
+        )
 
     def nodes(self, number: int) -> Ints:
         return np.flatnonzero(

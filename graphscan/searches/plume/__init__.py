@@ -15,7 +15,7 @@ from graphscan.searches.plume.answer import answer
 from graphscan.searches.plume.evidence import Evidence, log_bayes_factor
 from graphscan.searches.plume.hydraulics import Hydraulics
 from graphscan.searches.plume.hypotheses import Hypotheses
-from graphscan.searches.plume.table import Table
+from graphscan.searches.plume.table import AgeTable
 from graphscan.searches.plume.transport import Transport, Travel
 from graphscan.solvers.arrays import Flags, Floats
 
@@ -63,26 +63,26 @@ class Plume(Search):
     def __post_init__(self) -> None:
         check_number("min_share", self.min_share, 0, 1, ends="()")
 
-    def _plan(self, space: Space) -> "_Plan":
+    def _plan(self, space: Space) -> "_PlumePlan":
         simulated = "flow_unit" in space.properties and "period" in space.properties
-        return _Plan(Hydraulics(space, float(self.min_share)) if simulated else Travel(space))
+        return _PlumePlan(Hydraulics(space, float(self.min_share)) if simulated else Travel(space))
 
 
-class _Plan(AveragingPlan):
+class _PlumePlan(AveragingPlan):
     random = False
     first_step = 1
     rows = 16
 
     def __init__(self, transport: Transport) -> None:
         self.transport = transport
-        self._table: Table | None = None  # kept for replicates and later scans
+        self._table: AgeTable | None = None  # kept for replicates and later scans
 
     def _evidence(self, problem: Problem, taken: Flags, spread: Spread) -> Evidence:
         clock, sensors = self.transport.clock(problem.labels), problem.model.weights.sum(axis=0) > 0
         hours, table = self.transport.survey_hours(clock), self._table
         if table is None or not table.serves(hours, sensors):
             self._table = None  # which frees its memory first
-            table = self._table = Table.of(self.transport, hours, sensors, spread)
+            table = self._table = AgeTable.of(self.transport, hours, sensors, spread)
         hypotheses = Hypotheses(self.transport, clock, ~taken, problem.time._least_steps)
         return Evidence(problem, hypotheses, table, sensors & ~taken)
 

@@ -10,7 +10,7 @@ from graphscan.plans.base import Finding
 from graphscan.searches.plume.evidence import Evidence, log_bayes_factor
 from graphscan.searches.plume.hypotheses import Hypotheses
 from graphscan.searches.plume.outlook import MIDDLE, Outlook, quantile
-from graphscan.searches.plume.posterior import Posterior, reading_weights
+from graphscan.searches.plume.posterior import SourcePosterior, reading_weights
 from graphscan.searches.plume.sampling import grab_samples
 from graphscan.searches.plume.sensors import corrected
 from graphscan.solvers.arrays import Floats, Ints
@@ -25,7 +25,7 @@ def answer(evidence: Evidence, watch: Watch) -> Finding:
     terms = list(evidence.terms(evidence.problem.observed))
     best, score = max(terms, key=lambda term: term.evidence), log_bayes_factor(terms)
     weights = reading_weights(best)
-    posterior = Posterior.of(evidence, weights)
+    posterior = SourcePosterior.of(evidence, weights)
     outlook = Outlook.of(hypotheses, posterior, evidence.table.costs)
     probability = outlook.past[:, -1] * hypotheses.allowed
     # Readings overrule the flows only downstream of the source; other alarms are another plume's.

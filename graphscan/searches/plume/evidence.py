@@ -11,7 +11,7 @@ from graphscan.plans.averaging import log_total
 from graphscan.plans.layers import Layer, Problem
 from graphscan.searches.bayesian.ladder import Ladder
 from graphscan.searches.plume.hypotheses import Hypotheses
-from graphscan.searches.plume.table import Table
+from graphscan.searches.plume.table import AgeTable
 from graphscan.solvers.arrays import Flags, Floats
 from graphscan.solvers.bayes.likelihood import Effect
 from graphscan.solvers.forms import LINEAR
@@ -31,7 +31,7 @@ class Term(NamedTuple):
 class Evidence:
     problem: Problem
     hypotheses: Hypotheses
-    table: Table
+    table: AgeTable
     sensors: Flags
 
     @cached_property

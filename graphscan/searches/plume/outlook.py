@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from graphscan.searches.plume.hypotheses import Hypotheses
-from graphscan.searches.plume.posterior import BUDGET, Posterior
+from graphscan.searches.plume.posterior import BUDGET, SourcePosterior
 from graphscan.solvers.arrays import Flags, Floats, Ints
 from graphscan.solvers.plume.fit import affected_chances, arrivals
 
@@ -27,7 +27,7 @@ class Outlook:
     coming: Floats  # nodes by the hours of the forecast
 
     @classmethod
-    def of(cls, hypotheses: Hypotheses, posterior: Posterior, costs: Ints) -> "Outlook":
+    def of(cls, hypotheses: Hypotheses, posterior: SourcePosterior, costs: Ints) -> "Outlook":
         typical = max(float(posterior.of_sources(len(costs)) @ costs), 1.0)
         sample = posterior.thinned(int(np.clip(BUDGET / 2 / typical, *_DRAWS)))
         transport, clock = hypotheses.transport, hypotheses.clock

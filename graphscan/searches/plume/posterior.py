@@ -17,7 +17,7 @@ _TRUSTED = 12.0  # the log-likelihood ratio up to which readings count as indepe
 
 
 @dataclass(frozen=True)
-class Posterior:
+class SourcePosterior:
     """One row for each pair of a source and a run, sorted by source."""
 
     sources: Ints
@@ -26,7 +26,7 @@ class Posterior:
     chances: Floats  # rows by starts; they sum to 1
 
     @classmethod
-    def of(cls, evidence: Evidence, weights: Floats) -> "Posterior":
+    def of(cls, evidence: Evidence, weights: Floats) -> "SourcePosterior":
         """All sources under the first run; the likeliest then share their mass over all runs."""
         hypotheses, ratios = evidence.hypotheses, evidence.sums(weights)
         power, transport = temper(ratios[hypotheses.allowed].max()), hypotheses.transport
@@ -40,7 +40,7 @@ class Posterior:
 
     def _refined(
         self, rows: Ints, evidence: Evidence, weights: Floats, power: float
-    ) -> "Posterior":
+    ) -> "SourcePosterior":
         """Some sources under every run, traced from just before their plausible starts."""
         hypotheses, moments = evidence.hypotheses, evidence.moments
         runs, starts = hypotheses.transport.runs, hypotheses.starts
@@ -57,19 +57,21 @@ class Posterior:
         logs = np.where(
             starts < since[:, None], -np.inf, power * ratios + hypotheses.log_prior[sources]
         )
-        return Posterior(sources, numbers, since, _normalized(logs) * self.chances[rows].sum())
+        return SourcePosterior(
+            sources, numbers, since, _normalized(logs) * self.chances[rows].sum()
+        )
 
-    def _with(self, rows: Ints, others: "Posterior") -> "Posterior":
+    def _with(self, rows: Ints, others: "SourcePosterior") -> "SourcePosterior":
         """With other rows in the place of some."""
         pairs = zip(astuple(self), astuple(others), strict=True)
         fields = [np.concatenate([np.delete(own, rows, axis=0), new]) for own, new in pairs]
         order = np.argsort(fields[0], kind="stable")
-        return Posterior(*(each[order] for each in fields))
+        return SourcePosterior(*(each[order] for each in fields))
 
     def of_sources(self, size: int) -> Floats:
         return np.bincount(self.sources, self.chances.sum(axis=1), size).astype(float)
 
-    def thinned(self, draws: int) -> "Posterior":
+    def thinned(self, draws: int) -> "SourcePosterior":
         """A systematic sample of the rows. Those that are sure of a draw keep their own mass."""
         mass = self.chances.sum(axis=1)
         if np.count_nonzero(mass) <= draws:
@@ -81,11 +83,11 @@ class Posterior:
         drawn = np.diff(np.floor(light.cumsum() / share + 0.5), prepend=0.0)
         return self._reweighed(mass - light + share * drawn)
 
-    def _reweighed(self, mass: Floats) -> "Posterior":
+    def _reweighed(self, mass: Floats) -> "SourcePosterior":
         rows = np.flatnonzero(mass)
         starts = self.chances[rows] / self.chances[rows].sum(axis=1, keepdims=True)
         chances = starts * (mass[rows, None] / mass.sum())
-        return Posterior(self.sources[rows], self.runs[rows], self.since[rows], chances)
+        return SourcePosterior(self.sources[rows], self.runs[rows], self.since[rows], chances)
 
 
 def reading_weights(term: Term) -> Floats:

@@ -17,14 +17,14 @@ _TRIED = 32  # sources, to estimate that
 
 
 @dataclass(frozen=True)
-class Table:
+class AgeTable:
     hours: Floats
     kept: Flags  # the nodes that have rows
     pieces: list[Reach]
     sizes: Ints  # how many nodes each source reaches, kept or not; 0 if time ran out first
 
     @classmethod
-    def of(cls, transport: Transport, hours: Floats, sensors: Flags, spread: Spread) -> "Table":
+    def of(cls, transport: Transport, hours: Floats, sensors: Flags, spread: Spread) -> "AgeTable":
         """With room for it, a sensor that reports for the first time then needs no new table."""
         size = len(sensors)
         (bytes_each,) = spread(partial(_mean_bytes, transport, hours), [size])

@@ -25,19 +25,19 @@ from graphscan.solvers.bayes.state import (
 )
 from graphscan.solvers.jit import inline, leaf
 
-_BRANCH, _TRUNK, _MET = 1, 2, 3  # marks in the probe
+_BRANCH, _TRUNK, _MET = 1, 2, 3  # marks in the cut_search
 
 
 @inline
 def _unmark(chain: Chain, marked: int) -> None:
     for at in range(marked):
-        chain.probe.search[chain.probe.queue[at]] = 0
+        chain.cut_search.search[chain.cut_search.queue[at]] = 0
 
 
 @inline
 def _piece(target: Target, chain: Chain, first: int, end: int, most: int) -> int:
     """Queue the members that the node at `first` reaches. Return the end, negated at the trunk."""
-    graph, mark, queue, done = target.graph, chain.probe.search, chain.probe.queue, first
+    graph, mark, queue, done = target.graph, chain.cut_search.search, chain.cut_search.queue, first
     while done < end <= first + most:
         for arc in range(graph.start[queue[done]], graph.start[queue[done] + 1]):
             other = graph.heads[arc]
@@ -52,7 +52,7 @@ def _piece(target: Target, chain: Chain, first: int, end: int, most: int) -> int
 @inline
 def _hanging(target: Target, chain: Chain, node: int, root: int, most: int) -> int:
     """List a member and the small pieces that hang from it. Return how many, if up to `most`."""
-    graph, mark, queue = target.graph, chain.probe.search, chain.probe.queue
+    graph, mark, queue = target.graph, chain.cut_search.search, chain.cut_search.queue
     mark[node], mark[root], queue[0], queue[1] = _BRANCH, _TRUNK, node, root
     chain.members[0], size, end = node, 1, 2
     for arc in range(graph.start[node], graph.start[node + 1]):
@@ -78,7 +78,11 @@ def _prune(target: Target, chain: Chain, node: int, most: int) -> int:
         root = chain.touched[below(chain.stream, chain.state[TOUCHED])]
     size = _hanging(target, chain, node, root, most) if root != node else 0
     flip_all(target, chain, chain.members, size)
-    if size and chain.links[node] > 1 and is_cut(target.graph, chain.inside, node, chain.probe):
+    if (
+        size
+        and chain.links[node] > 1
+        and is_cut(target.graph, chain.inside, node, chain.cut_search)
+    ):
         flip_all(target, chain, chain.members, size)
         return 0
     return size
@@ -93,7 +97,7 @@ def _sprout(
     Where a branch is `given` by its size, grow that very one.
     """
     graph, terms, layer = target.graph, target.terms, chain.state[LAYER]
-    mark, done, size, met, log_chance = chain.probe.search, 0, 1, 0, 0.0
+    mark, done, size, met, log_chance = chain.cut_search.search, 0, 1, 0, 0.0
     for at in range(1, given):
         mark[chain.members[at]] = _BRANCH
     while done < size <= most:
@@ -105,7 +109,7 @@ def _sprout(
             lean = 0.0 if target.taken[other] else odds * math.exp(min(max(ratio, -20.0), 20.0))
             joins = mark[other] == _BRANCH if given else uniform(chain.stream) * (1 + lean) < lean
             log_chance += math.log((lean if joins else 1.0) / (1.0 + lean))
-            mark[other], chain.probe.queue[met], met = _MET, other, met + 1
+            mark[other], chain.cut_search.queue[met], met = _MET, other, met + 1
             if joins:
                 chain.members[size], size = other, size + 1
         done += 1

@@ -75,7 +75,7 @@ def _accepts(target: Target, chain: Chain, node: int, gain: float) -> bool:
     if log_flow(target, _flipped(target, chain, node, then)) < needed:
         return False
     leaf_or_new = change > 0 or chain.links[node] == 1
-    return leaf_or_new or not is_cut(target.graph, chain.inside, node, chain.probe)
+    return leaf_or_new or not is_cut(target.graph, chain.inside, node, chain.cut_search)
 
 
 @inline

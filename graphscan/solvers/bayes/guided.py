@@ -25,14 +25,16 @@ class Guides(NamedTuple):
     chances: Floats  # guides by nodes
 
 
-class _Growth(NamedTuple):
+class _GrowingSet(NamedTuple):
     members: Ints
     touched: Ints
     fate: Ints  # of each node, or 0
 
 
 @leaf
-def _grow(target: Target, guides: Guides, guide: int, growth: _Growth, stream: Stream) -> Extent:
+def _grow(
+    target: Target, guides: Guides, guide: int, growth: _GrowingSet, stream: Stream
+) -> Extent:
     graph, anchor = target.graph, guides.anchors[guide]
     growth.members[0], growth.touched[0], growth.fate[anchor] = anchor, anchor, _JOINED
     size, touched, done = 1, 1, 0
@@ -52,7 +54,7 @@ def _grow(target: Target, guides: Guides, guide: int, growth: _Growth, stream: S
 
 
 @leaf
-def _log_chance(guides: Guides, guide: int, growth: _Growth, touched: int) -> float:
+def _log_chance(guides: Guides, guide: int, growth: _GrowingSet, touched: int) -> float:
     """That a guide grows this set."""
     anchor, chance, scale = guides.anchors[guide], 1.0, 0.0
     if growth.fate[anchor] != _JOINED:
@@ -74,7 +76,7 @@ def guided_evidence(
 ) -> float:
     """One guide's part of the posterior's sum over the sets that hold an anchor, as a log."""
     size = len(target.taken)
-    growth, total, done = _Growth(ints(size, 0), ints(size, 0), ints(size, 0)), -np.inf, 0
+    growth, total, done = _GrowingSet(ints(size, 0), ints(size, 0), ints(size, 0)), -np.inf, 0
     while done < tries and not (done and stop[0]):
         extent, chance = _grow(target, guides, guide, growth, stream), -np.inf
         for each in range(len(guides.anchors)):

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from graphscan.solvers.arrays import Flags, Floats, Ints
-from graphscan.solvers.bayes.cuts import Probe
+from graphscan.solvers.bayes.cuts import CutSearch
 from graphscan.solvers.bayes.draws import Stream
 from graphscan.solvers.bayes.likelihood import Terms
 from graphscan.solvers.graph import Graph
@@ -53,17 +53,17 @@ class Chain(NamedTuple):
     time_touched: Floats
     state: Ints
     sums: Floats
-    probe: Probe
+    cut_search: CutSearch
     stream: Stream
 
 
 def new_chain(nodes: int, stream: Stream) -> Chain:
     """An empty chain. Its arrays take memory only where it goes."""
-    links, touched, place, members, *probe = np.zeros((8, nodes + 1), np.int64)
+    links, touched, place, members, *cut_search = np.zeros((8, nodes + 1), np.int64)
     time_inside, time_touched = np.zeros((2, nodes))
     lists = np.zeros(nodes, bool), links, touched, place, members
     state, sums = np.zeros(7, np.int64), np.zeros(3)
-    return Chain(*lists, time_inside, time_touched, state, sums, Probe(*probe), stream)
+    return Chain(*lists, time_inside, time_touched, state, sums, CutSearch(*cut_search), stream)
 
 
 @inline

@@ -32,7 +32,7 @@ class Duals(NamedTuple):
     sink: int
 
 
-class _Growth(NamedTuple):
+class _GrowingCut(NamedTuple):
     """Scratch space for the set W around one terminal."""
 
     members: Ints
@@ -44,7 +44,7 @@ class _Growth(NamedTuple):
 
 @leaf
 def _trim_cut(
-    subproblem: Subproblem, duals: Duals, growth: _Growth, arcs: int, turn: int
+    subproblem: Subproblem, duals: Duals, growth: _GrowingCut, arcs: int, turn: int
 ) -> tuple[int, float]:
     """Drop the arcs that now start inside W. Return how many are left, and their least cost."""
     kept, least = 0, np.inf
@@ -59,7 +59,12 @@ def _trim_cut(
 
 @leaf
 def _take_turn(
-    subproblem: Subproblem, duals: Duals, growth: _Growth, terminal: int, turn: int, limit: float
+    subproblem: Subproblem,
+    duals: Duals,
+    growth: _GrowingCut,
+    terminal: int,
+    turn: int,
+    limit: float,
 ) -> tuple[int, int]:
     """Move a terminal's prize while its cut has at most `limit` arcs.
 
@@ -111,7 +116,7 @@ def ascend(subproblem: Subproblem, incumbent: Incumbent, sink: int) -> Duals:
     """Move prizes greedily, always where the fewest arcs pay for it."""
     graph, size, arcs = subproblem.graph, len(subproblem.weight), len(subproblem.graph.heads)
     duals = Duals(floats(arcs, 0.0), floats(size, 0.0), floats(size, 0.0), sink)
-    growth = _Growth(
+    growth = _GrowingCut(
         ints(size, 0), ints(size, -1), floats(size, 0.0), ints(arcs, 0), flags(size, False)
     )
     growth.served[sink] = True
