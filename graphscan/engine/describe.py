@@ -10,8 +10,8 @@ from graphscan.data.dates import plain_date
 from graphscan.data.inputs import NodeData
 from graphscan.data.space import Space, as_name
 from graphscan.data.traits import Trait
+from graphscan.engine.layer_search import Outcome
 from graphscan.engine.setup import Analysis, Setup
-from graphscan.engine.sweep import Outcome
 from graphscan.plans.base import Finding
 from graphscan.plans.layers import Problem
 from graphscan.result.records import SAMPLED, Backdrop, Cluster, Course, Values

@@ -10,7 +10,7 @@ import numpy as np
 
 from graphscan.engine import parallel
 from graphscan.engine.further import CENTER_RULES, Earlier, compatible
-from graphscan.engine.sweep import Outcome, Sweep, merge
+from graphscan.engine.layer_search import LayerSearch, Outcome, merge
 from graphscan.plans.averaging import AveragingPlan, serially
 from graphscan.plans.base import Finding, Plan
 from graphscan.plans.layers import Problem
@@ -40,7 +40,7 @@ class ClusterFinder:
             if isinstance(plan, AveragingPlan):
                 outcomes.append(self._estimate(plan, problem, earlier.taken(slice(None)), outcomes))
             else:
-                outcomes.append(self._best(Sweep(plan, problem, earlier)))
+                outcomes.append(self._best(LayerSearch(plan, problem, earlier)))
             if (finding := outcomes[-1].finding) is None:
                 break
             earlier = replace(earlier, findings=(*earlier.findings, finding))
@@ -52,20 +52,20 @@ class ClusterFinder:
         fronts = parallel.run(plan.pareto, [problem], self.watch, 1)
         return [Outcome(finding) for front in fronts for finding in front]
 
-    def _best(self, sweep: Sweep) -> Outcome:
+    def _best(self, search: LayerSearch) -> Outcome:
         """The first part sets a bar for the others, the same whatever the number of workers."""
-        parts, watch = sweep.plan.parts, self.watch
+        parts, watch = search.plan.parts, self.watch
         if parts == 1:
-            return (parallel.run(sweep.whole, [None], watch, 1) or [Outcome(None, np.inf)])[0]
-        outcomes = parallel.run(sweep, [0], watch, 1)
+            return (parallel.run(search.whole, [None], watch, 1) or [Outcome(None, np.inf)])[0]
+        outcomes = parallel.run(search, [0], watch, 1)
         if outcomes:
-            rest = replace(sweep, start=outcomes[0])
+            rest = replace(search, start=outcomes[0])
             outcomes += parallel.run(rest, range(1, parts), watch, self.n_jobs)
         unreached = Outcome(None, np.inf if len(outcomes) < parts else 0.0)
         best = merge([*outcomes, unreached])
         if not outcomes:
             return best  # Ctrl-C came before anything was compiled
-        return (parallel.run(sweep.conclude, [best], watch, 1) or [best])[0]
+        return (parallel.run(search.conclude, [best], watch, 1) or [best])[0]
 
     def _estimate(
         self, plan: AveragingPlan, problem: Problem, taken: Flags, earlier: list[Outcome]

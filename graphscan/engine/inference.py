@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from graphscan.engine.further import Earlier
-from graphscan.engine.sweep import Sweep
+from graphscan.engine.layer_search import LayerSearch
 from graphscan.errors import check_whole
 from graphscan.plans.base import Plan
 from graphscan.plans.layers import Problem
@@ -98,6 +98,6 @@ class Resampled(Replicates):
             self.problem.model, values=sample.counts[None], weights=sample.baseline[None]
         )
         problem = replace(self.problem, model=model)
-        sweep = Sweep(plan, problem, Earlier(len(sample.points)))
-        best = sweep.whole(None, watch)
+        search = LayerSearch(plan, problem, Earlier(len(sample.points)))
+        best = search.whole(None, watch)
         return np.array([[best.score], [np.inf if watch.overdue() else 0.0]])

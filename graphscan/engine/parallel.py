@@ -6,8 +6,8 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any, TypeVar
 
+from graphscan.engine.layer_search import GRACE
 from graphscan.engine.progress import showing
-from graphscan.engine.sweep import GRACE
 from graphscan.errors import InputError
 from graphscan.solvers.watch import Watch
 

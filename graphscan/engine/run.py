@@ -10,10 +10,10 @@ from graphscan.data.inputs import NodeData
 from graphscan.engine import describe, inference, parallel
 from graphscan.engine.finder import ClusterFinder
 from graphscan.engine.further import CENTER_RULES, RULES, Rule, check_rule
+from graphscan.engine.layer_search import Outcome
 from graphscan.engine.progress import showing
 from graphscan.engine.setup import Analysis, Setup
 from graphscan.engine.significance import Method, MonteCarloTest, TestOptions, Verdict
-from graphscan.engine.sweep import Outcome
 from graphscan.errors import InputError, Interrupted, check_choice, check_number, check_whole
 from graphscan.plans.base import Finding, Plan
 from graphscan.result import Cluster, ScanResult

@@ -4,7 +4,7 @@ import networkx as nx
 
 from graphscan import graphs
 from graphscan.errors import InputError
-from graphscan.io.report import Report
+from graphscan.io.log import ReadingLog
 
 
 def link(graph: nx.Graph, knn: int | None, radius: float | None, delaunay: bool) -> nx.Graph:
@@ -20,4 +20,4 @@ def link(graph: nx.Graph, knn: int | None, radius: float | None, delaunay: bool)
         graph, how = graphs.radius(graph, radius), f"nodes within {radius:g} of each other"
     else:
         graph, how = graphs.delaunay(graph), "nodes whose Voronoi cells touch (Delaunay)"
-    return Report([f"Edges join {how}."]).attach(graph)
+    return ReadingLog([f"Edges join {how}."]).attach(graph)

@@ -125,7 +125,7 @@ def run_until(
 
 
 def threshold_for(runs: list[SimulatedRun], run_length: float) -> float | None:
-    """The least threshold with this mean run length, if every run has gone on long enough to tell."""
+    """The least threshold with this mean run length, if the runs are long enough to tell."""
     known = min(run.highest for run in runs)
     records = np.sort(np.concatenate([run.record for run in runs]))
     # A run lasts one step more than it has records up to the threshold.

@@ -23,8 +23,8 @@ from graphscan.engine.run import Run
 from graphscan.engine.setup import prepare
 from graphscan.errors import InputError, check_kind, check_number, check_whole
 from graphscan.monitor import alarms
-from graphscan.monitor.feed import Feed
 from graphscan.monitor.history import History
+from graphscan.monitor.scan_data import ScanData
 from graphscan.plans.search import Search
 from graphscan.result import ScanResult, saved, words
 from graphscan.result.pictures import series
@@ -133,7 +133,7 @@ class Monitor:
             check_number("threshold", threshold, least, ends=ends)
         self._baseline, self._false_alarm_rate = baseline, false_alarm_rate
         self._threshold, self._memory = threshold, memory
-        self._feed = Feed(self._setup, time, baseline)
+        self._scan_data = ScanData(self._setup, time, baseline)
         self.alerts: list[Alert] = []
 
     @property
@@ -148,7 +148,7 @@ class Monitor:
         self, count: NodeData, baseline: NodeData = None, *, date: Any = None
     ) -> Alert | None:
         """Take one new step. Return its alert, or None while the history is too short to scan."""
-        counts, baselines, _ = self._feed.read(self._history, count, baseline, None)
+        counts, baselines, _ = self._scan_data.read(self._history, count, baseline, None)
         date = self._next_date() if date is None else plain_date(date)
         self._history.check_follows(date)
         return self._step(date, counts[..., 0], None if baselines is None else baselines[..., 0])
@@ -160,7 +160,7 @@ class Monitor:
 
         Dated steps that were seen already are not scanned again, but their data is updated.
         """
-        counts, baselines, dates = self._feed.read(self._history, count, baseline, 0)
+        counts, baselines, dates = self._scan_data.read(self._history, count, baseline, 0)
         first, before = (
             self._history.revise(dates, counts, baselines) if dates else 0,
             len(self.alerts),
@@ -194,9 +194,9 @@ class Monitor:
     def _step(self, date: Any, count: Floats, baseline: Floats | None) -> Alert | None:
         history, alert = self._history, None
         history.check_order(date)
-        if len(history.dates) + 1 >= self._feed.least_steps:
+        if len(history.dates) + 1 >= self._scan_data.least_steps:
             run = Run(seed=alarms.SEED if self._setup.plan.random else None)
-            result = run.result(self._setup, *self._feed.data(history, date, count, baseline))
+            result = run.result(self._setup, *self._scan_data.data(history, date, count, baseline))
             alert = _judge(date, result, self.threshold)
         # Only now is anything kept, so that a bad step leaves the monitor as it was.
         history.dates.append(date)

@@ -12,7 +12,7 @@ from graphscan.data.neighborhoods import Neighborhood, NeighborhoodIndex
 from graphscan.data.shapes import Rectangle
 from graphscan.data.space import Space
 from graphscan.errors import InputError
-from graphscan.plans.layers import Layer, Layers, Problem, Screen
+from graphscan.plans.layers import Layer, Layers, Problem, Pruner
 from graphscan.plans.regions import Regions
 from graphscan.solvers.arrays import Flags, Floats, Ints
 from graphscan.solvers.forms import Form
@@ -66,7 +66,7 @@ class Plan(ABC):
     distance: str | None = None  # how nearness is measured, for the summary
     averages = False  # whether its score is a log Bayes factor, and its cluster an estimate
     first_step = 0  # what the first of steps without labels is called
-    screens = False  # whether a layer costs so much that bounding several at once pays
+    prunes = False  # whether a layer costs so much that bounding several at once pays
     random = False  # whether the search itself needs a seed
     pareto: Callable[[Problem, Watch], list[Finding]] | None = None
 
@@ -87,16 +87,16 @@ class Plan(ABC):
 
     def tally_rows(self, layers: Layers, tally: Tally, watch: Watch) -> None:
         for part in range(self.parts):
-            for layer in layers(self.screen(part, _none_taken, tally, watch)):
+            for layer in layers(self.pruner(part, _none_taken, tally, watch)):
                 if watch.overdue():
                     return
                 self.scan(
                     Task(part, layer, _none_taken(layer), tally.rows(layer.view.rows), watch, [])
                 )
 
-    def screen(
+    def pruner(
         self, part: int, taken: Callable[[Layer], Flags], tally: Tally, watch: Watch
-    ) -> Screen | None:
+    ) -> Pruner | None:
         """A test of whether a layer of one row may hold a set that ties with the tally's bar."""
 
         def promising(layer: Layer) -> bool:
@@ -107,7 +107,7 @@ class Plan(ABC):
             self.scan(Task(part, layer, taken(layer), trial, watch, []))
             return bool(max(trial.score[0], trial.bound[0]) >= floor)
 
-        return promising if self.screens else None
+        return promising if self.prunes else None
 
     def limits(self, layer: Layer) -> Limits:
         """What a listed set must meet."""

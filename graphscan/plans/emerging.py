@@ -13,7 +13,7 @@ from graphscan.plans.walking import Domains
 from graphscan.scores.model import View
 from graphscan.solvers.arrays import Flags, Floats, Ints
 from graphscan.solvers.emerging import Domain, branch_series, pooled
-from graphscan.solvers.finish import drop_idle
+from graphscan.solvers.finish import drop_weightless
 from graphscan.solvers.forms import LINEAR, Form, evaluate, tangent
 from graphscan.solvers.graph import induced
 from graphscan.solvers.tally import Tally, admit, bar_for
@@ -149,13 +149,15 @@ class _Branching(_Wrapper):
 
     def finalize(self, finding: Finding, taken: Flags, watch: Watch) -> Finding:
         rules, nodes = self.plan.rules, finding.nodes
-        idle = finding.layer.baseline[nodes] == 0
+        weightless = finding.layer.baseline[nodes] == 0
         if rules.connected and rules.require_center:
-            idle &= nodes != finding.details["center"]
+            weightless &= nodes != finding.details["center"]
         if self.plan.penalty:
             return finding
         kept = (
-            drop_idle(self.plan.graph, nodes, idle, watch.stop) if rules.connected else nodes[~idle]
+            drop_weightless(self.plan.graph, nodes, weightless, watch.stop)
+            if rules.connected
+            else nodes[~weightless]
         )
         return replace(finding, nodes=kept)
 

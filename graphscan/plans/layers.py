@@ -67,8 +67,8 @@ class Layer:
         return [replace(self, steps=slice(start, self.steps.stop)) for start in starts]
 
 
-Screen = Callable[[Layer], bool]
-Layers = Callable[[Screen | None], Iterable[Layer]]
+Pruner = Callable[[Layer], bool]
+Layers = Callable[[Pruner | None], Iterable[Layer]]
 
 
 @dataclass(frozen=True)
@@ -93,13 +93,13 @@ class Problem:
     def draw(self, rng: np.random.Generator, rows: int) -> Floats:
         return self.model.draw(rng, rows)
 
-    def layers(self, values: Floats, promising: Screen | None = None) -> Iterator[Layer]:
+    def layers(self, values: Floats, promising: Pruner | None = None) -> Iterator[Layer]:
         """All of them; or all but those that a layer which is not `promising` bounds."""
 
-        def screen(view: View) -> bool:
+        def pruner(view: View) -> bool:
             return promising is None or any(map(promising, self._layers_of(view)))
 
-        for view in self.model.views(values, screen if promising else None):
+        for view in self.model.views(values, pruner if promising else None):
             yield from self._layers_of(view)
 
     def _layers_of(self, view: View) -> Iterator[Layer]:
@@ -127,7 +127,7 @@ class StreamProblem(Problem):
     def draw(self, rng: np.random.Generator, rows: int) -> Floats:
         return np.stack([model.draw(rng, rows) for model in self.models], axis=1)
 
-    def layers(self, values: Floats, promising: Screen | None = None) -> Iterator[Layer]:
+    def layers(self, values: Floats, promising: Pruner | None = None) -> Iterator[Layer]:
         assert self.streams is not None
         every = range(len(self.models))
         for size in range(1 if self.best_subset else len(every), len(every) + 1):

@@ -60,12 +60,12 @@ class WalkPlan(Domains):
     def finalize(self, finding: Finding, taken: Flags, watch: Watch) -> Finding:
         """Search again at a slightly higher price per node, which the proof never sees.
 
-        Ties are common under a linear score and among idle nodes, so then a small graph is
+        Ties are common under a linear score and among weightless nodes, so then a small graph is
         searched whole. Otherwise only the best set's own subsets are.
         """
         layer, nodes = finding.layer, finding.nodes
-        linear, idle = layer.form.kind == LINEAR, not layer.baseline[nodes].all()
-        if len(nodes) == 1 or watch.stop[0] or not (linear or idle or len(taken) <= _TINY):
+        linear, weightless = layer.form.kind == LINEAR, not layer.baseline[nodes].all()
+        if len(nodes) == 1 or watch.stop[0] or not (linear or weightless or len(taken) <= _TINY):
             return finding
         part, neighborhood = divmod(finding.details["center"] or 0, len(self.index.parts[0]))
         narrow = len(taken) > _SMALL or self.parts > 1

@@ -72,7 +72,7 @@ class ZonePlan(NeighborhoodPlan):
             return not (_is_ongoing_rise(layer) and layer.problem.streams in listed)
 
         if any(map(left, layers(None))):
-            super().tally_rows(lambda screen: filter(left, layers(screen)), tally, watch)
+            super().tally_rows(lambda pruner: filter(left, layers(pruner)), tally, watch)
 
     def regions(self, task: Task) -> Iterable[Regions]:
         circles, mass = zones(self.index[task.part].neighborhoods), task.layer.mass

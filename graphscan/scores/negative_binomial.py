@@ -14,7 +14,7 @@ from graphscan.scores.model import Model
 from graphscan.scores.poisson import population_note
 from graphscan.solvers.arrays import Floats, Ints
 from graphscan.solvers.forms import POISSON, Form
-from graphscan.temporal.baselines import Baseline, Doubt
+from graphscan.temporal.baselines import Baseline, EstimateError
 
 _PRIOR = 0.5  # cases that the prior adds to a history, as Jeffreys has it
 _SCALE = " Or multiply it by the overall rate, to make expected counts for this score."
@@ -61,11 +61,11 @@ class NegativeBinomial(DirectedScore):
         count, expected = inputs.recent(counts), inputs.recent(baselines)
         inputs.notes.extend(note + _SCALE for note in population_note(count, expected))
         weight = 1 / (1 + dispersion.quantile(0.5) * expected)
-        doubt = None
+        error = None
         if isinstance(inputs.estimator, Baseline):
-            doubt = inputs.estimator._doubt(inputs.history, inputs.span)
+            error = inputs.estimator._error(inputs.history, inputs.span)
         null = _GammaPoisson(
-            np.maximum(expected, doubt.least if doubt else 0), weight, dispersion, doubt
+            np.maximum(expected, error.least if error else 0), weight, dispersion, error
         )
         sums = weight * count, weight * expected
         return _Weighted(Form(POISSON), *sums, null.draw, count, expected, baselines.sum(1))
@@ -98,7 +98,7 @@ class _GammaPoisson:
     expected: Floats
     weight: Floats
     dispersion: Dispersion
-    doubt: Doubt | None
+    error: EstimateError | None
 
     def draw(self, rng: np.random.Generator, rows: int) -> Floats:
         excess = rng.choice(self.dispersion.values, (rows, 1, 1), p=self.dispersion.chances)
@@ -109,13 +109,13 @@ class _GammaPoisson:
 
     def _errors(self, rng: np.random.Generator, excess: Floats) -> Any:
         """The true means over their estimates, as the cases behind those leave them open."""
-        if self.doubt is None:
+        if self.error is None:
             return 1.0
-        first = np.unique(self.doubt.group, return_index=True)[1]
-        mean, worth = self.expected[first], self.doubt.worth[first]
+        first = np.unique(self.error.group, return_index=True)[1]
+        mean, worth = self.expected[first], self.error.worth[first]
         cases = np.maximum(worth * mean / (1 + excess * mean), 1e-12)
         shape = cases + np.where(mean > 0, _PRIOR, 0.0)
-        return (rng.standard_gamma(shape) / cases)[:, self.doubt.group]
+        return (rng.standard_gamma(shape) / cases)[:, self.error.group]
 
 
 class _Weighted(Model):

@@ -74,7 +74,7 @@ class Connected(Search):
 
 
 class _ConnectedPlan(WalkPlan):
-    screens = True
+    prunes = True
 
     def __init__(self, space: Space, search: Connected) -> None:
         rules = Rules(True, search.require_center, _BUDGET)

@@ -55,4 +55,4 @@ class _SubsetPlan(WalkPlan):
             leave_open(task, bounds)
 
     def finalize(self, finding: Finding, taken: Flags, watch: Watch) -> Finding:
-        return finding  # without connectivity no node is a bridge, and idle ones are never taken
+        return finding  # no node is a bridge here, and weightless ones are never taken

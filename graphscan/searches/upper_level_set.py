@@ -15,7 +15,7 @@ from graphscan.plans.listing import tally_regions
 from graphscan.plans.regions import Regions, Stretches
 from graphscan.plans.restrictions import ListingSearch
 from graphscan.solvers.arrays import Flags, Floats
-from graphscan.solvers.finish import drop_idle
+from graphscan.solvers.finish import drop_weightless
 from graphscan.solvers.levels import Levels, list_levels, scan_levels
 from graphscan.solvers.regions import Limits
 from graphscan.solvers.watch import Watch
@@ -115,5 +115,7 @@ class _LevelSetPlan(NeighborhoodPlan):
             ).chunks()
 
     def finalize(self, finding: Finding, taken: Flags, watch: Watch) -> Finding:
-        idle = finding.layer.baseline[finding.nodes] == 0
-        return replace(finding, nodes=drop_idle(self.graph, finding.nodes, idle, watch.stop))
+        weightless = finding.layer.baseline[finding.nodes] == 0
+        return replace(
+            finding, nodes=drop_weightless(self.graph, finding.nodes, weightless, watch.stop)
+        )

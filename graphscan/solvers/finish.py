@@ -80,11 +80,11 @@ def _is_stale(
     return ceiling - max(best, probe.level) < 0.3 * gap and (moved or highest > (1 + _WIDE) * bar)
 
 
-def drop_idle(graph: Graph, nodes: Ints, idle: Flags, stop: Flags) -> Ints:
-    """A connected set without the idle nodes that its other nodes can do without."""
-    if not idle.any():
+def drop_weightless(graph: Graph, nodes: Ints, weightless: Flags, stop: Flags) -> Ints:
+    """A connected set without the weightless nodes that its other nodes can do without."""
+    if not weightless.any():
         return nodes
-    weight = np.where(idle, -1.0, float(len(nodes)))
+    weight = np.where(weightless, -1.0, float(len(nodes)))
     subproblem = new_subproblem(induced(graph, nodes, np.full(len(graph.start), -1)), weight)
     incumbent = new_incumbent(weight, 0.0, 0.0, np.inf, stop)
     offer(incumbent, subproblem, np.ones(len(nodes), bool))

@@ -23,7 +23,7 @@ _MEMORY = 500  # past steps, beyond which more would hardly lessen an estimate's
 _FLOOR = 1 / 56
 
 
-class Doubt(NamedTuple):
+class EstimateError(NamedTuple):
     """How far estimates may be from the truth. Arrays are steps by nodes."""
 
     worth: Floats  # a plain mean of so many steps would be as good
@@ -179,7 +179,7 @@ class Baseline(Estimator):
             part[:, at :: self._cycle] for part in islice(parts, 4) for at in range(self._cycle)
         ]
 
-    def _doubt(self, counts: Floats, steps: int) -> Doubt | None:
+    def _error(self, counts: Floats, steps: int) -> EstimateError | None:
         """The estimates are nearly linear in the past counts, so nudging each shows its weight."""
         if "kull" in self.method:  # these fit the scanned steps too, which errs on the safe side
             return None
@@ -190,7 +190,7 @@ class Baseline(Estimator):
         worth = np.outer(1 / (weights**2).sum(axis=0), known)
         level = replace(self, method=self.method.replace("ewlr", "ewma"))
         least = np.nan_to_num(level.expected(counts, steps).T) if level != self else 0.0
-        return Doubt(worth, np.arange(steps) % self._cycle, least)
+        return EstimateError(worth, np.arange(steps) % self._cycle, least)
 
     def _window(self, counts: Any, steps: int) -> Floats:
         check_whole("steps", steps, 1)

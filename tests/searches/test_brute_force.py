@@ -81,7 +81,7 @@ def test_skipping_ranges_of_thresholds_changes_nothing(monkeypatch, score, searc
         return [(each.best.score, each.best.p_value, each.optimal) for each in found]
 
     screened = results()
-    monkeypatch.setattr(connected._ConnectedPlan, "screens", False)
+    monkeypatch.setattr(connected._ConnectedPlan, "prunes", False)
     np.testing.assert_allclose(screened, results(), rtol=1e-9)
 
 

@@ -13,7 +13,7 @@ import pandas as pd
 from graphscan.data.files import FilePath, read_lines
 from graphscan.errors import InputError
 from graphscan.io.linking import link
-from graphscan.io.report import Report, short
+from graphscan.io.log import ReadingLog, short
 from graphscan.io.tables import labels
 from graphscan.io.tables.cells import Table
 from graphscan.solvers.arrays import Flags, Floats
@@ -70,16 +70,16 @@ def read(path: FilePath, least: int, encoding: str | None) -> Table:
     return Table(path, names, cells, np.array(list(rows)), 0, " ", None)
 
 
-def kept(table: Table, keep: Flags, why: str, report: Report) -> Table:
+def kept(table: Table, keep: Flags, why: str, log: ReadingLog) -> Table:
     if not keep.any():
         raise InputError(f"{table.path}: no line is left, as they all {why}")
     if not keep.all():
         lines = f"{(~keep).sum():,} of the {len(keep):,} lines of {short(table.path)}"
-        report.say(f"Left out are {lines}, which {why}.")
+        log.say(f"Left out are {lines}, which {why}.")
     return table.rows(keep)
 
 
-def places(table: Table, lonlat: bool | None, report: Report) -> nx.Graph:
+def places(table: Table, lonlat: bool | None, log: ReadingLog) -> nx.Graph:
     if len(table.names) > 4:
         raise InputError(f"{table.path}: expected an id and two or three coordinates on each line")
     xy = np.column_stack([table.numbers(column) for column in range(1, len(table.names))])
@@ -91,11 +91,11 @@ def places(table: Table, lonlat: bool | None, report: Report) -> nx.Graph:
         table.fail(int(possible.argmin()), 1, "that is no latitude and longitude, in this order")
     if lonlat is None and possible.all():
         lonlat = True
-        report.say(f"{short(table.path)} is read as latitude and longitude.")
+        log.say(f"{short(table.path)} is read as latitude and longitude.")
     graph = nx.Graph(coordinates="lonlat" if lonlat else "planar")
     for node, pos in zip(table.cells[:, 0], (xy[:, ::-1] if lonlat else xy).tolist(), strict=True):
         graph.add_node(node, pos=tuple(pos))
-    return link(report.attach(graph), None if flat else _NEIGHBORS, None, flat)
+    return link(log.attach(graph), None if flat else _NEIGHBORS, None, flat)
 
 
 def amounts(table: Table, column: int) -> Floats:

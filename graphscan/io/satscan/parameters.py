@@ -13,7 +13,7 @@ from graphscan.data.neighborhoods import Radius
 from graphscan.data.space import EARTH_RADIUS
 from graphscan.data.streams import Streams
 from graphscan.engine.further import CENTER_RULES
-from graphscan.io.report import short
+from graphscan.io.log import short
 from graphscan.io.satscan import timeline
 from graphscan.io.satscan.settings import Settings
 from graphscan.io.satscan.study import read_study

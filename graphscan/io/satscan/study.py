@@ -11,7 +11,7 @@ import numpy as np
 from graphscan.data.files import FilePath
 from graphscan.data.wording import listing, when
 from graphscan.errors import InputError, check_choice
-from graphscan.io.report import Report, short
+from graphscan.io.log import ReadingLog, short
 from graphscan.io.satscan import files, persontime, timeline
 from graphscan.io.satscan.timeline import Timeline
 from graphscan.io.tables import labels, strata
@@ -99,17 +99,15 @@ def read_study(
     encoding: str | None,
 ) -> nx.Graph:
     """`times` says what the third column holds: "dates", "generic" or "none". None guesses."""
-    report = Report()
-    graph = files.places(files.read(coordinates, 3, encoding), lonlat, report)
+    log = ReadingLog()
+    graph = files.places(files.read(coordinates, 3, encoding), lonlat, log)
     tables = [files.read(path, 2, encoding) for path in (cases, controls) if path]
-    report.say(
-        f"Read {', '.join(short(p) for p in (cases, controls, population, coordinates) if p)}."
-    )
+    log.say(f"Read {', '.join(short(p) for p in (cases, controls, population, coordinates) if p)}.")
     census = files.read(population, 3, encoding) if population else None
     if "places" in leave_out:
         tables, census = (
-            [_placed(each, graph, report) for each in tables],
-            census and _placed(census, graph, report),
+            [_placed(each, graph, log) for each in tables],
+            census and _placed(census, graph, log),
         )
     if times is None:
         kind = (
@@ -124,10 +122,10 @@ def read_study(
     if "dates" in leave_out and kind and study_period:
         inside = (timeline.within_period(each, study_period, kind == "generic") for each in tables)
         why = "lie outside the study period"
-        tables = [files.kept(*pair, why, report) for pair in zip(tables, inside, strict=True)]
+        tables = [files.kept(*pair, why, log) for pair in zip(tables, inside, strict=True)]
     timed = bool(kind) and bool(step or not (population or controls or measurements))
     line = _timeline(tables, kind, (step or "auto") if timed else None, study_period, len(graph))
-    study = _Study(tables, list(graph), coordinates, line, 2 + bool(kind), report)
+    study = _Study(tables, list(graph), coordinates, line, 2 + bool(kind), log)
     if measurements:
         study.add_measurements(graph, timed)
     else:
@@ -136,16 +134,16 @@ def read_study(
             "kulldorff" if population else "bernoulli" if controls else "permutation"
         )
     if timed:
-        study.describe_steps(report.say if times else report.warn)
+        study.describe_steps(log.say if times else log.warn)
         graph.graph |= {"dates": line.names} | (
             {"last_days": line.last_days} if line.last_days else {}
         )
-    return report.attach(graph)
+    return log.attach(graph)
 
 
-def _placed(table: Table, graph: nx.Graph, report: Report) -> Table:
+def _placed(table: Table, graph: nx.Graph, log: ReadingLog) -> Table:
     known = labels.positions(table.cells[:, 0], list(graph)) != labels.ABSENT
-    return files.kept(table, known, "name places without coordinates", report)
+    return files.kept(table, known, "name places without coordinates", log)
 
 
 def _timeline(
@@ -205,7 +203,7 @@ class _Study:
     source: Any
     line: Timeline
     first_covariate: int
-    report: Report
+    log: ReadingLog
 
     def rows(self, table: Table) -> Ints:
         return labels.match(table, 0, self.nodes, self.source)
@@ -249,12 +247,12 @@ class _Study:
         if len(cases.names) > self.first_covariate:
             note, alone = f"Covariates in {short(cases.path)} are", len(values) == 1
             if census is not None and covariates != "sum":
-                self.report.say(f"{note} adjusted for.")
+                self.log.say(f"{note} adjusted for.")
             elif alone and covariates == "split":
                 values |= (streams := self._streams())
                 graph.graph["streams"] = tuple(streams)
             else:
-                self.report.warn(f"{note} summed over, not adjusted for.")
+                self.log.warn(f"{note} summed over, not adjusted for.")
         for name, rows in values.items():
             each = rows if timed else rows[:, 0].tolist()
             nx.set_node_attributes(graph, dict(zip(graph, each, strict=True)), name)
@@ -276,7 +274,7 @@ class _Study:
 
     def describe_steps(self, tell: Callable[[str], None]) -> None:
         names, name = self.line.names, short(self.tables[0].path)
-        self.report.say(
+        self.log.say(
             f"{name} has {len(names):,} steps, from {when(names[0])} to {when(names[-1])}."
         )
         if absent := (np.bincount(self.line.steps[0], minlength=len(names)) == 0).sum():
@@ -326,7 +324,7 @@ class _Study:
         listed[rows, which] = True
         if gaps := np.flatnonzero(listed.any(axis=1) & ~listed.all(axis=1)).tolist():
             shown = listing((repr(self.nodes[at]) for at in gaps), 60)
-            self.report.warn(
+            self.log.warn(
                 f"Some censuses of {short(census.path)} lack these places, which as in SaTScan "
                 f"have a population of 0 then: {shown}."
             )

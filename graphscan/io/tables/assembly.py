@@ -11,7 +11,7 @@ import pandas as pd
 from graphscan.data.wording import listing
 from graphscan.errors import InputError
 from graphscan.graphs.polygons import dissolved
-from graphscan.io.report import ALLOW_MISSING, short
+from graphscan.io.log import ALLOW_MISSING, short
 from graphscan.io.tables import labels, trimming
 from graphscan.io.tables.cells import Table
 from graphscan.io.tables.columns import Columns
@@ -45,7 +45,7 @@ class Assembler:
 
     def keyed(self, sheet: Sheet, match: Match | None) -> Sheet:
         """With bare ids, and without the rows that are no node's: totals, and other signals."""
-        table, report = sheet.ids, self.meaning.report
+        table, log = sheet.ids, self.meaning.log
         column = match.column if match else sheet.column
         column = self.roles.need(table, "id") if column is None else column
         ids = match.stripped(table.cells[:, column]) if match else table.cells[:, column]
@@ -54,9 +54,7 @@ class Assembler:
         totals[blank] = [any(map(trimming.is_total, row)) for row in table.cells[blank]]
         totals |= self._totals(table, column)
         if match and (match.prefix or match.suffix):
-            report.say(
-                f"The ids of {short(table.path)} are read as {match.prefix}<id>{match.suffix}."
-            )
+            log.say(f"The ids of {short(table.path)} are read as {match.prefix}<id>{match.suffix}.")
         self.leave_out(table, column, totals, "they are totals")
         self.leave_out(table, column, others & ~blank, "they are not of that form")
         if (blank := blank & ~totals).any() and not self.meaning.allow_missing:
@@ -91,7 +89,7 @@ class Assembler:
             lines = (f"line {line}" for line in table.lines[rows][:50])
             shown = listing(map(repr, named) if named[0] else lines, 60)
             what = "columns" if table.names == ["header"] else "rows"
-            self.meaning.report.warn(
+            self.meaning.log.warn(
                 f"Left out of {short(table.path)} are {rows.sum():,} of its {len(rows):,} {what}, "
                 f"as {why}: {shown}."
             )
@@ -113,12 +111,12 @@ class Assembler:
             graph.graph.pop(flag, None)
         if key.name is None:
             return graph
-        self.meaning.report.say(f"The nodes of {short(source)} are named by its {key.name!r}.")
+        self.meaning.log.say(f"The nodes of {short(source)} are named by its {key.name!r}.")
         pairs = zip(graph, key.values, strict=True)
         names = {node: f"unnamed {node}" if name is None else _plain(name) for node, name in pairs}
         if len(set(names.values())) == len(names):
             return nx.relabel_nodes(graph, names)
-        return dissolved(graph, names, self.meaning.report.warn)
+        return dissolved(graph, names, self.meaning.log.warn)
 
     def check_covered(
         self, nodes: Sequence[Hashable], places: Ints, table: Table, source: Any
@@ -149,7 +147,7 @@ class Assembler:
         if alone.any() and not meaning.allow_missing:
             lines = dict(zip(table.cells[::-1, sheet.place], table.lines[::-1], strict=True))
             shown = listing((f"{node!r} (line {lines[node]})" for node in nodes[alone]), 100)
-            meaning.report.warn(
+            meaning.log.warn(
                 f"In {short(table.path)} but not in {short(edges.table.path)}, and so without "
                 f"neighbors: {shown}."
             )

@@ -12,7 +12,7 @@ import pandas as pd
 from graphscan.data.files import FilePath
 from graphscan.data.wording import listing
 from graphscan.errors import InputError
-from graphscan.io.report import Report, short
+from graphscan.io.log import ReadingLog, short
 from graphscan.io.tables.cells import Table, key_of
 from graphscan.io.tables.columns import Columns
 from graphscan.io.tables.joins import Key
@@ -135,7 +135,7 @@ def named_ends(table: Table) -> tuple[int, int] | None:
     return None
 
 
-def find_ends(table: Table, nodes: Key, given: Sequence[Any] | None, report: Report) -> EdgeList:
+def find_ends(table: Table, nodes: Key, given: Sequence[Any] | None, log: ReadingLog) -> EdgeList:
     """By the names that were given, by the usual ones, or by which columns hold the nodes."""
     ends = _given_ends(table, given) if given is not None else named_ends(table)
     headed = ends is not None and not _names_nodes(table, ends, nodes, given is None)
@@ -144,12 +144,12 @@ def find_ends(table: Table, nodes: Key, given: Sequence[Any] | None, report: Rep
         headed = not _names_nodes(table, ends, nodes, False)
         if headed and len(table.names) == 2 and not named_ends(table):
             names = ", ".join(table.names)
-            report.warn(
+            log.warn(
                 f"{short(table.path)}, line {table.header_line}: {names} is taken as the header."
             )
     table = table if headed else _with_weights(table.with_header_as_row(), ends)
     shown = (repr(table.names[at]) if headed else f"column {at + 1}" for at in ends)
-    report.say(f"The edges of {short(table.path)} run between {' and '.join(shown)}.")
+    log.say(f"The edges of {short(table.path)} run between {' and '.join(shown)}.")
     return EdgeList(_filled_down(table, ends[0]), ends)
 
 

@@ -8,7 +8,7 @@ import networkx as nx
 from graphscan.data.files import FilePath, bulk
 from graphscan.errors import check_choice
 from graphscan.io.linking import link
-from graphscan.io.report import Report, short
+from graphscan.io.log import ReadingLog, short
 from graphscan.io.tables.assembly import Assembler
 from graphscan.io.tables.columns import Columns
 from graphscan.io.tables.reading import Dialect
@@ -118,9 +118,9 @@ def read_tables(
     """
     check_choice("decimal", decimal, (None, ".", ","))
     check_choice("weeks", weeks, (None, "iso", "mmwr"))
-    report, dialect = Report(), Dialect(encoding, decimal, sheet, weeks)
+    log, dialect = ReadingLog(), Dialect(encoding, decimal, sheet, weeks)
     roles = Columns(columns or {}, _names(streams), _names(strata), kind)
-    meaning = Meaning(report, kind, partial, allow_missing, cumulative, negative, blank)
+    meaning = Meaning(log, kind, partial, allow_missing, cumulative, negative, blank)
     reader = Reader(roles, meaning, Assembler(roles, meaning, prefix), dialect)
     tables = [reader.table(path) for path in (nodes, series) if path]
     roles.check_named(tables)
@@ -130,13 +130,13 @@ def read_tables(
     if series or first.layout != "nodes":
         later = reader.later(graph, tables[1], source) if series else first
         reader.add_series(graph, later, source, Recorder(roles, meaning, dayfirst, line_list), step)
-    if allow_missing or partial or report.gaps or not meaning.counts:
+    if allow_missing or partial or log.gaps or not meaning.counts:
         graph.graph["allow_missing"] = True
     if delaunay is None and edges is None and positioned and knn is None and radius is None:
         delaunay = len(graph) <= _AUTO_DELAUNAY
         if not delaunay:
-            report.warn(f"{short(nodes)}: no edges were made; pass knn=, radius= or delaunay=.")
-    return link(report.attach(graph), knn, radius, bool(delaunay))
+            log.warn(f"{short(nodes)}: no edges were made; pass knn=, radius= or delaunay=.")
+    return link(log.attach(graph), knn, radius, bool(delaunay))
 
 
 def _names(names: Sequence[str]) -> tuple[str, ...]:

@@ -8,7 +8,7 @@ import pandas as pd
 from graphscan.data.space import as_positions, embed
 from graphscan.data.wording import listing
 from graphscan.errors import InputError
-from graphscan.io.report import Report, short
+from graphscan.io.log import ReadingLog, short
 from graphscan.io.tables import labels, strata
 from graphscan.io.tables.cells import Table
 from graphscan.io.tables.columns import Columns
@@ -105,7 +105,7 @@ def _attributes(table: Table, place: int, roles: Columns, meaning: Meaning) -> _
 
 
 def check_positions(
-    table: Table, place: int, values: list[Any], lonlat: bool, report: Report
+    table: Table, place: int, values: list[Any], lonlat: bool, log: ReadingLog
 ) -> None:
     ids = table.cells[:, place]
     try:
@@ -125,7 +125,7 @@ def check_positions(
     ):  # km, from any land
         rows = np.flatnonzero(origin)
         shown = listing((f"{ids[at]!r} (line {table.lines[at]})" for at in rows), 80)
-        report.warn(
+        log.warn(
             f"In {short(table.path)}, these lie at 0, 0, far from the rest, which often stands for "
             f"an unknown position: {shown}. Remove them, or give their true positions."
         )

@@ -8,7 +8,7 @@ import numpy as np
 
 from graphscan.data.wording import listing
 from graphscan.errors import InputError
-from graphscan.io.report import short
+from graphscan.io.log import short
 from graphscan.io.tables import dates, labels, layouts, strata, timing
 from graphscan.io.tables.cells import Table
 from graphscan.io.tables.columns import Columns
@@ -89,7 +89,7 @@ class Recorder:
             ):
                 times = times._replace(values=even, reading="rounded to even steps")
             times = times._replace(
-                values=timing.unfolded(times.values, series, table, self.meaning.report)
+                values=timing.unfolded(times.values, series, table, self.meaning.log)
             )
         names = map(table.called, used)
         return times, " and ".join(names), used[0]
@@ -136,12 +136,12 @@ class Recorder:
         if len(found) != 1:
             sheet.table.need("count", "count")
         name = sheet.table.names[found[0]]
-        self.meaning.report.say(f"The values of {short(sheet.table.path)} are its column {name!r}.")
+        self.meaning.log.say(f"The values of {short(sheet.table.path)} are its column {name!r}.")
         return {"count": found[0]}
 
     def _check_line_list(self, sheet: Sheet, keys: Ints, times: Times) -> None:
         """Rows are cases only if nothing suggests that they hold counts."""
-        table, report = sheet.table, self.meaning.report
+        table, log = sheet.table, self.meaning.log
         if not self.meaning.counts:
             raise InputError(f"{table.path}: this score reads values, so rows cannot be its cases")
         found = [] if self.line_list else layouts.unused_numbers(sheet, self.roles)
@@ -157,6 +157,6 @@ class Recorder:
             )
         note = f"Each row of {short(table.path)} is read as one case"
         if names:
-            report.warn(f"{note}; if {names[0]!r} holds counts, say so (--count, or columns=).")
+            log.warn(f"{note}; if {names[0]!r} holds counts, say so (--count, or columns=).")
         else:
-            report.say(f"{note}.")
+            log.say(f"{note}.")

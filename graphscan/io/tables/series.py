@@ -8,7 +8,7 @@ import numpy as np
 
 from graphscan.data.wording import listing, when
 from graphscan.errors import InputError
-from graphscan.io.report import ALLOW_MISSING, short
+from graphscan.io.log import ALLOW_MISSING, short
 from graphscan.io.tables import strata
 from graphscan.io.tables.records import Records
 from graphscan.io.tables.values import Meaning, differences, is_running_total
@@ -54,7 +54,7 @@ class Series:
         if meaning.cumulative:
             records = self._differenced(records)
         elif self._are_running_totals(records):
-            meaning.report.warn(
+            meaning.log.warn(
                 f"The counts in {name} only rise, as running totals do. If that is what they are, "
                 "the result is wrong; use --cumulative (cumulative=True)."
             )
@@ -65,7 +65,7 @@ class Series:
         return replace(records, values=values)
 
     def _differenced(self, records: Records) -> Records:
-        times, report = records.times.values, self.meaning.report
+        times, log = records.times.values, self.meaning.log
         if records.events or times.min() == times.max():
             raise InputError(f"{records.table.path}: running totals need counts on two dates")
         steps, dated = to_axis(times, None, 1).places, times.dtype.kind == "M"
@@ -75,10 +75,10 @@ class Series:
             k: differences(x, records.series, steps, years) for k, x in records.values.items()
         }
         name = short(records.table.path)
-        report.say(f"The running totals of {name} are differenced, which uses up its first date.")
+        log.say(f"The running totals of {name} are differenced, which uses up its first date.")
         if any(np.isnan(values[k]).sum() > np.isnan(x).sum() for k, x in records.values.items()):
-            report.warn(f"Where a total in {name} follows a gap, its step is read as no data.")
-        report.gaps = True
+            log.warn(f"Where a total in {name} follows a gap, its step is read as no data.")
+        log.gaps = True
         return replace(records, values=values).where(steps > 0)
 
     def _are_running_totals(self, records: Records) -> bool:
@@ -87,7 +87,7 @@ class Series:
         return any(is_running_total(each, *where) for each in counted)
 
     def _axis(self, records: Records) -> Axis:
-        times, report, name = records.times, self.meaning.report, short(records.table.path)
+        times, log, name = records.times, self.meaning.log, short(records.table.path)
         distinct, which = np.unique(times.values, return_inverse=True)
         irregular = distinct.dtype.kind == "M" and own_step(distinct) is None
         if irregular and not self.meaning.counts and self.step is None:
@@ -116,19 +116,19 @@ class Series:
             and self.meaning.counts
             and records.baseline is None
         ):
-            report.warn(
+            log.warn(
                 "Months differ in length, which a baseline that is estimated or fixed does not "
                 "allow for. Steps of --step 4week do not."
             )
         if self.step and axis.step is None and times.unit is None:
-            report.warn(
+            log.warn(
                 f"The times of {name} are numbers without a unit, so they stay the steps. To merge "
                 "them, name their column seconds, minutes, hours or days."
             )
         if axis.left_out:
             shown = " and ".join(map(when, axis.left_out))
-            report.warn(f"{name} covers only part of the step from {shown}, which is left out.")
-        report.say(_described(axis, records, name, self._merging(records) if axis.merges else ""))
+            log.warn(f"{name} covers only part of the step from {shown}, which is left out.")
+        log.say(_described(axis, records, name, self._merging(records) if axis.merges else ""))
         return replace(axis, places=axis.places[which.ravel()])
 
     def _warn_of_absent(self, axis: Axis, name: str, events: bool) -> None:
@@ -138,7 +138,7 @@ class Series:
             zero = zero and not self.meaning.cumulative
             shown = listing((when(axis.labels[step]) for step in absent), 60)
             meaning = "zero cases everywhere" if zero else "no data"
-            self.meaning.report.warn(f"{name} has nothing for {shown}; that is read as {meaning}.")
+            self.meaning.log.warn(f"{name} has nothing for {shown}; that is read as {meaning}.")
 
     def _merging(self, records: Records) -> str:
         binary = all(np.isin(each[each == each], (0, 1)).all() for each in records.values.values())
@@ -174,12 +174,10 @@ class Series:
             total[:, rowless] = total[:, :, ~(filled + unknown).any(axis=(0, 1))] = np.nan
         elif rowless.any():
             ids = listing((repr(self.nodes[at]) for at in np.flatnonzero(rowless).tolist()), 60)
-            meaning.report.say(
-                f"With no row in {short(records.table.path)}, and so no cases: {ids}."
-            )
+            meaning.log.say(f"With no row in {short(records.table.path)}, and so no cases: {ids}.")
         if meaning.kind is None and not filled.all() and np.nan_to_num(values % 1).any():
             advice = 'if they are missing measurements, use kind="measurement"'
-            meaning.report.warn(f"Absent rows are read as 0; {advice}.")
+            meaning.log.warn(f"Absent rows are read as 0; {advice}.")
         return total
 
     def _baseline(self, records: Records, axis: Axis, needed: Any) -> Floats:

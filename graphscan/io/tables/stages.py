@@ -12,8 +12,8 @@ import pandas as pd
 from graphscan.data.files import FilePath
 from graphscan.errors import InputError
 from graphscan.graphs.polygons import warn_of_islands
+from graphscan.io.log import ReadingLog, short
 from graphscan.io.networks.formats import is_network, read_network
-from graphscan.io.report import Report, short
 from graphscan.io.tables import edges as edge_lists
 from graphscan.io.tables import labels, layouts, places
 from graphscan.io.tables.assembly import Assembler
@@ -39,7 +39,7 @@ class Reader:
         if not len(table):
             raise InputError(f"{table.path}: there is nothing below line {table.header_line}")
         for note in table.notes:
-            self.meaning.report.warn(note)
+            self.meaning.log.warn(note)
         return table
 
     def _sheet(self, table: Table, timed: bool, static: bool, keys: list[Key]) -> Sheet:
@@ -51,7 +51,7 @@ class Reader:
         self, table: Table, edges: Any, timed: bool, static: bool, ends: Any, graph_id: str | None
     ) -> tuple[nx.Graph, Sheet, Any]:
         """The graph, the table with the graph's ids, and where the nodes came from."""
-        assembler, report = self.assembler, self.meaning.report
+        assembler, log = self.assembler, self.meaning.log
         if edges is None:
             sheet, graph = assembler.keyed(self._sheet(table, timed, static, []), None), nx.Graph()
             graph.add_nodes_from(sheet.ids.cells[:, sheet.place])
@@ -79,7 +79,7 @@ class Reader:
                 ids = sheet.ids.cells[:, match.column]
                 graph.add_nodes_from(ids[(labels.positions(ids, list(graph)) < 0) & (ids != "")])
             if unsaid:
-                warn_of_islands(graph, report.warn)
+                warn_of_islands(graph, log.warn)
             return graph, assembler.keyed(sheet, match), source
         rows = edge_lists.read_edge_table(edges, ends, replace(self.dialect, sheet=None))
         sheet = self._sheet(table, timed, static, keys := edge_lists.column_keys(rows))
@@ -91,7 +91,7 @@ class Reader:
         )
         ids = Key(None, pd.unique(sheet.ids.cells[:, sheet.place]))
         cases = sheet.layout == "long" and not self.roles.counts(table) and self.meaning.counts
-        found = edge_lists.find_ends(rows, ids, ends, report)
+        found = edge_lists.find_ends(rows, ids, ends, log)
         return assembler.from_edges(sheet, found, cases), sheet, edges
 
     def describe_nodes(
@@ -99,7 +99,7 @@ class Reader:
     ) -> bool:
         """Give the nodes the table's attributes. Return whether those include positions."""
         roles, nodes = self.roles, list(graph)
-        quiet = replace(self.assembler, meaning=replace(self.meaning, report=_Silent()))
+        quiet = replace(self.assembler, meaning=replace(self.meaning, log=_Silent()))
         sheet = (self.assembler if sheet.layout == "nodes" else quiet).placed(sheet, nodes, source)[
             0
         ]
@@ -117,7 +117,7 @@ class Reader:
         if "pos" in values:
             named = roles.is_longitude(table, roles.need(table, "x"))
             lonlat = named if lonlat is None else lonlat
-            places.check_positions(table, place, values["pos"], lonlat, self.meaning.report)
+            places.check_positions(table, place, values["pos"], lonlat, self.meaning.log)
         if lonlat is not None:
             graph.graph["coordinates"] = "lonlat" if lonlat else "planar"
         return "pos" in values
@@ -142,7 +142,7 @@ class Reader:
         adjusted = " Baselines are expected counts, adjusted for the strata." * people
         how = (adjusted or " The strata are summed.") if strata else ""
         if sheet.layout != "by date":
-            self.meaning.report.say(f"{short(table.path)} gives {said}.{how}")
+            self.meaning.log.say(f"{short(table.path)} gives {said}.{how}")
         if people and (strata or (baseline == table.find("population") and sheet.layout != "long")):
             graph.graph["model"] = "kulldorff"
         if people and strata:
@@ -177,7 +177,7 @@ class Reader:
             nx.set_node_attributes(graph, dict(zip(nodes, rows, strict=True)), name)
 
 
-class _Silent(Report):
+class _Silent(ReadingLog):
     def warn(self, note: str) -> None:
         """The rows that are left out here are reported once, with the series."""
 

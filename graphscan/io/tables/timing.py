@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from graphscan.errors import InputError
-from graphscan.io.report import Report, short
+from graphscan.io.log import ReadingLog, short
 from graphscan.io.tables import dates, weeks
 from graphscan.io.tables.cells import Table, key_of
 from graphscan.io.tables.dates import Times
@@ -197,7 +197,7 @@ def _wraps(numbers: Any, last: int) -> bool:
     return bool(np.diff(np.sort(seen)).max() > last / 3 or (falls == 1 and len(seen) > 2))
 
 
-def unfolded(times: Any, series: Ints, table: Table, report: Report) -> Any:
+def unfolded(times: Any, series: Ints, table: Table, log: ReadingLog) -> Any:
     """Tell apart the two passes of the hour that repeats when the clocks go back.
 
     All that comes before the second pass moves an hour back, to the later clock.
@@ -212,7 +212,7 @@ def unfolded(times: Any, series: Ints, table: Table, report: Report) -> Any:
         return times
     for hour in hours:
         moved[(times < hour + 1) & ~(again & (times >= hour))] -= np.timedelta64(HOUR, "s")
-        report.warn(
+        log.warn(
             f"In {short(table.path)}, the hour from {hour.item():%Y-%m-%d %H:%M} comes twice, "
             "as when the clocks go back. The times before its second pass move an hour earlier."
         )

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from graphscan.errors import InputError, check_choice
-from graphscan.io.report import ALLOW_MISSING, Report, short
+from graphscan.io.log import ALLOW_MISSING, ReadingLog, short
 from graphscan.io.tables import numbers
 from graphscan.io.tables.cells import Table
 from graphscan.solvers.arrays import Floats, Ints
@@ -21,7 +21,7 @@ _SENTINELS = (-999, -999.9, -9999, -9999.9, -99999)  # what loggers write for no
 class Meaning:
     """The options of `read_tables` that bear on single values."""
 
-    report: Report
+    log: ReadingLog
     kind: Kind | None = None
     partial: bool = False
     allow_missing: bool = False
@@ -54,10 +54,10 @@ class Meaning:
         )
         if not self.counts and (marks := np.isin(values, _SENTINELS)).any():
             values[marks & (values[~marks & (values == values)].min(initial=0) > -100)] = np.nan
-        if (absent := np.isnan(values)).any() and not self.report.gaps:
-            self.report.gaps, row = True, int(absent.argmax())
+        if (absent := np.isnan(values)).any() and not self.log.gaps:
+            self.log.gaps, row = True, int(absent.argmax())
             cell = f"{table.cells[row, column]!r} on line {table.lines[row]}"
-            tell = self.report.say if self.lenient else self.report.warn
+            tell = self.log.say if self.lenient else self.log.warn
             tell(f"In {short(table.path)}, cells like {cell} are read as no data.")
         return values
 
@@ -82,7 +82,7 @@ class Meaning:
             cause = "the running total falls by" if self.cumulative else "the count is below 0, by"
             advice = 'to read such corrections as 0, use --negative zero (negative="zero")'
             table.fail(int(rows[at]), int(columns[at]), f"{cause} {-values[at]:g}; {advice}")
-        self.report.warn(
+        self.log.warn(
             f"The negative counts in {short(table.path)} are read as 0: {negative.sum():,}, "
             f"which sum to {values[negative].sum():,g}."
         )

@@ -37,11 +37,11 @@ class Posterior:
     def __init__(self, survey: Survey, spread: Spread) -> None:
         self.survey, self.prior, self.spread = survey, survey.prior, spread
         self.round_totals = np.array(spread(survey.round_total, range(len(survey.layers))))
-        self.harvests = spread(survey.grow, survey.pieces)
+        self.growths = spread(survey.grow, survey.pieces)
 
     def log_bayes_factor(self) -> float:
         """The survey falls short on large clusters, so where it finds much, pilots take over."""
-        quick = log_total([*self.round_totals, *(each.evidence for each in self.harvests)])
+        quick = log_total([*self.round_totals, *(each.evidence for each in self.growths)])
         return quick if quick < _DECISIVE else self._total
 
     def probabilities(self) -> Floats:
@@ -82,8 +82,8 @@ class Posterior:
         """Over all layers, or if they are very many, those with the most evidence."""
         evidence = np.full(len(self.survey.layers), -np.inf)
         evidence[: len(self.round_totals)] = self.round_totals
-        for harvest in self.harvests:
-            evidence[harvest.layer] = np.logaddexp(evidence[harvest.layer], harvest.evidence)
+        for growth in self.growths:
+            evidence[growth.layer] = np.logaddexp(evidence[growth.layer], growth.evidence)
         best = np.argsort(-evidence, kind="stable")[
             : np.clip(_CELLS // len(self.prior.taken), 8, 64)
         ]
@@ -101,7 +101,7 @@ class Posterior:
 
     @cached_property
     def _grown(self) -> list[Grown]:
-        return self.survey.sample(self.harvests, self.spread)
+        return self.survey.sample(self.growths, self.spread)
 
     def _round_start(self, number: int, watch: Watch) -> Ints:
         """The piece of a round set that holds its best connected node."""

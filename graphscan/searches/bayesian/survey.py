@@ -30,7 +30,7 @@ class Grown(NamedTuple):
     evidence: float
 
 
-class Harvest(NamedTuple):
+class GrownSets(NamedTuple):
     """What one piece of the growth found."""
 
     layer: int
@@ -82,7 +82,7 @@ class Survey:
         totals = grow(target, self._effort(number), starts, samples, watch.stop)
         return totals + (prior.log_seed - np.log(len(self.layers) * rungs))
 
-    def grow(self, piece: tuple[int, int], watch: Watch) -> Harvest:
+    def grow(self, piece: tuple[int, int], watch: Watch) -> GrownSets:
         number, first = piece
         starts = np.arange(first, min(first + _BLOCK, self.starts))
         evidence = self._grow(number, starts, np.empty((0, MOST), np.int64), watch)
@@ -91,7 +91,7 @@ class Survey:
         rows = np.column_stack(
             [np.full(len(top), number), starts[top], evidence[top], priority[top]]
         )
-        return Harvest(number, log_total(evidence), rows)
+        return GrownSets(number, log_total(evidence), rows)
 
     def _regrow(self, rows: Floats, watch: Watch) -> list[Grown]:
         samples = np.full((len(rows), MOST), -1)
@@ -100,12 +100,12 @@ class Survey:
         grown = zip(samples, sizes, evidence, strict=True)
         return [Grown(nodes[:size], weight) for nodes, size, weight in grown if size]
 
-    def sample(self, harvests: list[Harvest], spread: Spread) -> list[Grown]:
+    def sample(self, growths: list[GrownSets], spread: Spread) -> list[Grown]:
         """Some of the grown sets, heaviest first, weighted so that any group's sum is unbiased.
 
         This is priority sampling: the first priority that is left out is the least weight.
         """
-        rows = np.concatenate([np.empty((0, 4)), *(each.rows for each in harvests)])
+        rows = np.concatenate([np.empty((0, 4)), *(each.rows for each in growths)])
         rows = rows[_highest(rows[:, _PRIORITY], _SAMPLE + 1)]
         if len(rows) > _SAMPLE:
             last = rows[:, _PRIORITY].argmin()

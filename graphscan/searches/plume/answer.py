@@ -8,8 +8,8 @@ import numpy as np
 from graphscan.plans.averaging import LEAST, finding_for, likeliest
 from graphscan.plans.base import Finding
 from graphscan.searches.plume.evidence import Evidence, log_bayes_factor
+from graphscan.searches.plume.forecast import MIDDLE, Forecast, quantile
 from graphscan.searches.plume.hypotheses import Hypotheses
-from graphscan.searches.plume.outlook import MIDDLE, Outlook, quantile
 from graphscan.searches.plume.posterior import SourcePosterior, reading_weights
 from graphscan.searches.plume.sampling import grab_samples
 from graphscan.searches.plume.sensors import corrected
@@ -26,21 +26,21 @@ def answer(evidence: Evidence, watch: Watch) -> Finding:
     best, score = max(terms, key=lambda term: term.evidence), log_bayes_factor(terms)
     weights = reading_weights(best)
     posterior = SourcePosterior.of(evidence, weights)
-    outlook = Outlook.of(hypotheses, posterior, evidence.table.costs)
-    probability = outlook.past[:, -1] * hypotheses.allowed
+    forecast = Forecast.of(hypotheses, posterior, evidence.table.costs)
+    probability = forecast.past[:, -1] * hypotheses.allowed
     # Readings overrule the flows only downstream of the source; other alarms are another plume's.
-    within = sensors & outlook.downstream
-    probability[within] = corrected(outlook.past[within], weights.T[within])
+    within = sensors & forecast.downstream
+    probability[within] = corrected(forecast.past[within], weights.T[within])
     nodes = likeliest(probability) if probability.any() else posterior.sources[:1]
     first, timing = _timing(hypotheses, posterior.chances.sum(axis=0).cumsum())
     layer = replace(best.layer, steps=slice(first, len(weights)))
     finding = finding_for(nodes, score, layer, probability, hypotheses.clock.notes)
     details = {
         "sources": _ranked(posterior.of_sources(len(sensors))),
-        "arrival": _arrival(hypotheses, outlook, nodes),
-        "grab_samples": grab_samples(outlook),
+        "arrival": _arrival(hypotheses, forecast, nodes),
+        "grab_samples": grab_samples(forecast),
     }
-    details |= finding.details | timing | _demand(hypotheses, outlook, probability)
+    details |= finding.details | timing | _demand(hypotheses, forecast, probability)
     state = np.where(evidence.reported(_RECENT), weights[-_RECENT:].sum(axis=0), np.nan)
     return replace(finding, price=best.llr - score, details=details, state=state)
 
@@ -67,9 +67,9 @@ def _timing(hypotheses: Hypotheses, begun: Floats) -> tuple[int, dict[str, Any]]
     }
 
 
-def _arrival(hypotheses: Hypotheses, outlook: Outlook, nodes: Ints) -> dict[int, Any]:
+def _arrival(hypotheses: Hypotheses, forecast: Forecast, nodes: Ints) -> dict[int, Any]:
     """Of the cluster's nodes, and of all that are more likely than not to be reached."""
-    reached, hours = outlook.arrivals()
+    reached, hours = forecast.arrivals()
     hours[nodes] = np.minimum(hours[nodes], hypotheses.clock.now)
     listed = np.union1d(nodes, np.flatnonzero((reached >= 0.5) & hypotheses.allowed))
     listed = listed[np.argsort(hours[listed], kind="stable")]
@@ -78,12 +78,12 @@ def _arrival(hypotheses: Hypotheses, outlook: Outlook, nodes: Ints) -> dict[int,
     )
 
 
-def _demand(hypotheses: Hypotheses, outlook: Outlook, probability: Floats) -> dict[str, Any]:
+def _demand(hypotheses: Hypotheses, forecast: Forecast, probability: Floats) -> dict[str, Any]:
     transport, clock = hypotheses.transport, hypotheses.clock
     hours = transport.coming(clock)
     if (demands := transport.demands(hours)) is None:
         return {}
-    chances = np.c_[probability, outlook.coming[:, 1:]] * hypotheses.allowed[:, None]
+    chances = np.c_[probability, forecast.coming[:, 1:]] * hypotheses.allowed[:, None]
     totals = (chances * demands).sum(axis=0).tolist()
     series = dict(zip(map(clock.time, hours), totals, strict=True))
     return {"demand": series, "demand_unit": transport.demand_unit}

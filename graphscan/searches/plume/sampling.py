@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from graphscan.searches.plume.outlook import Outlook
+from graphscan.searches.plume.forecast import Forecast
 from graphscan.solvers.arrays import Floats
 
 _MOST = 5  # samples
@@ -11,13 +11,13 @@ _ERROR = 0.05  # the chance that a sample misleads
 _USEFUL = 0.05  # bits
 
 
-def grab_samples(outlook: Outlook) -> dict[int, float]:
+def grab_samples(forecast: Forecast) -> dict[int, float]:
     """Greedily, each with the bits that it tells about the source beyond those before it."""
-    nodes, places = np.unique(outlook.node, return_inverse=True)
-    positive = np.full((len(outlook.mass), len(nodes)), _ERROR)
-    positive[outlook.plume, places] += (1 - 2 * _ERROR) * outlook.now
-    groups = (np.unique(outlook.sources)[:, None] == outlook.sources).astype(float)
-    outcomes = outlook.mass[None]  # the joint chance of each outcome so far and each plume
+    nodes, places = np.unique(forecast.node, return_inverse=True)
+    positive = np.full((len(forecast.mass), len(nodes)), _ERROR)
+    positive[forecast.plume, places] += (1 - 2 * _ERROR) * forecast.now
+    groups = (np.unique(forecast.sources)[:, None] == forecast.sources).astype(float)
+    outcomes = forecast.mass[None]  # the joint chance of each outcome so far and each plume
     tried = np.argsort(-_gains(outcomes, groups, positive), kind="stable")[:_TRIED]
     nodes, positive = nodes[tried], positive[:, tried]
     chosen: dict[int, float] = {}

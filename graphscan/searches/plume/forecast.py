@@ -14,7 +14,7 @@ _DRAWS = 10, 200  # the fewest and the most plumes to trace
 
 
 @dataclass(frozen=True)
-class Outlook:
+class Forecast:
     """Some plumes that stand for the posterior. Each has a row for every node that it reaches."""
 
     sources: Ints  # by plume
@@ -27,7 +27,7 @@ class Outlook:
     coming: Floats  # nodes by the hours of the forecast
 
     @classmethod
-    def of(cls, hypotheses: Hypotheses, posterior: SourcePosterior, costs: Ints) -> "Outlook":
+    def of(cls, hypotheses: Hypotheses, posterior: SourcePosterior, costs: Ints) -> "Forecast":
         typical = max(float(posterior.of_sources(len(costs)) @ costs), 1.0)
         sample = posterior.thinned(int(np.clip(BUDGET / 2 / typical, *_DRAWS)))
         transport, clock = hypotheses.transport, hypotheses.clock

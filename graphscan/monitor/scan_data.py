@@ -19,7 +19,7 @@ _WARMUP = 28  # steps, for a score that takes its expectations from the series i
 
 
 @dataclass(frozen=True)
-class Feed:
+class ScanData:
     setup: Setup
     time: Time
     baseline: NodeData

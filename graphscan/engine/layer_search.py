@@ -45,7 +45,7 @@ def merge(outcomes: Iterable[Outcome]) -> Outcome:
 
 
 @dataclass(frozen=True)
-class Sweep:
+class LayerSearch:
     """The search of the observed data, one part at a time."""
 
     plan: Plan
@@ -57,8 +57,8 @@ class Sweep:
         tally, finding = Tally.blank(1, self.earlier.size), None
         if self.start.finding:
             tally.score[0], tally.size[0] = self.start.score, len(self.start.finding.nodes)
-        screen = self.plan.screen(part, lambda each: self.earlier.taken(each.steps), tally, watch)
-        for number, layer in enumerate(self.problem.layers(self.problem.observed, screen)):
+        pruner = self.plan.pruner(part, lambda each: self.earlier.taken(each.steps), tally, watch)
+        for number, layer in enumerate(self.problem.layers(self.problem.observed, pruner)):
             if watch.overdue(GRACE) and (part, number) != (0, 0):
                 return Outcome(finding, np.inf)
             taken, seen = self.earlier.taken(layer.steps), tally.note[UPDATES]

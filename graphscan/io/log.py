@@ -12,7 +12,7 @@ ALLOW_MISSING = "--allow-missing (allow_missing=True)"
 
 
 @dataclass
-class Report:
+class ReadingLog:
     notes: list[str] = field(default_factory=list)
     gaps: bool = False  # whether any value was read as no data
 
