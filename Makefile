@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint docs
+.PHONY: demo test test-plain lint docs
 
 demo: $(VENV)/.installed
 	$(BIN)/graphscan demo
@@ -11,6 +11,11 @@ demo: $(VENV)/.installed
 test: $(VENV)/.installed-dev
 	$(BIN)/graphscan compile
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadgroup
+
+# Uncompiled, an index out of bounds is an error and not a wrong number.
+test-plain: $(VENV)/.installed-dev
+	NUMBA_DISABLE_JIT=1 GRAPHSCAN_TRIALS=1 $(BIN)/pytest -q -n auto --maxprocesses 4 \
+		tests/searches -k "equal_brute_force or equals_brute_force or (plume and enumeration)"
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check

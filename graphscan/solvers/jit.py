@@ -8,6 +8,8 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
+from numba.core.registry import CPUDispatcher
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -61,10 +63,17 @@ def _widen_constants(compiled: Any) -> None:
         )
 
 
+class _Unwrapped(CPUDispatcher):  # type: ignore[misc]
+    """Machine code without a Python wrapper. Entering it from Python would crash the process."""
+
+    def __call__(self, *args: Any, **named: Any) -> Any:
+        return self.py_func(*args, **named)
+
+
 def _compile(function: Function, wrapped: bool, allocates: bool, inlined: bool = False) -> Function:
     config: Any = numba.config
-    if config.DISABLE_JIT:
-        return function
+    if config.DISABLE_JIT:  # compiled code divides by 0 and overflows without a word
+        return np.errstate(all="ignore")(function) if wrapped else function
     options = _accepted(
         _nrt=allocates,
         no_cpython_wrapper=not wrapped,
@@ -80,6 +89,8 @@ def _compile(function: Function, wrapped: bool, allocates: bool, inlined: bool =
         )(function)
     finally:
         config.CACHE_DIR = previous
+    if not wrapped:
+        compiled.__class__ = _Unwrapped
     _widen_constants(compiled)
     return cast(Function, compiled)
 
@@ -90,7 +101,7 @@ def kernel(function: Function) -> Function:
 
 
 def inner(function: Function) -> Function:
-    """Compile a function that only kernels call, which saves building its Python wrapper."""
+    """Compile a function for kernels alone, which is quicker. From Python it is interpreted."""
     return _compile(function, wrapped=False, allocates=True)
 
 

@@ -103,3 +103,14 @@ print({len(each.signatures) for each in vars(warming).values() if hasattr(each, 
 def test_the_compile_command_names_its_folder(capsys):
     main(["compile", "plume", "--jobs", "1"])
     assert capsys.readouterr().out == f"The kernels are in {jit.CACHE}\n"
+
+
+def test_python_can_call_the_functions_that_kernels_call():
+    code = """
+import graphscan as gs, networkx as nx
+from graphscan.solvers import arrays, forms
+gs.scan(nx.path_graph(2), [9, 1], 2, search=gs.Subsets())
+print(round(forms.deviance(9.0, 2.0), 4), arrays.ints(2, 7).tolist())
+"""
+    said = subprocess.check_output([sys.executable, "-c", code], text=True, timeout=300)
+    assert said == "6.5367 [7, 7]\n"
