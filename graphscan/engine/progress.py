@@ -112,7 +112,7 @@ def showing(
     bar = Bar(watch, label, total, (0.0 if progress else _DELAY) if visible else None)
     if advise and progress is not False and watch.deadline == math.inf:
         bar.advice_due = time.monotonic() + _LONG
-    watch.tick, watch.status = bar.show, None
+    watch.tick, watch.status, watch.compiling = bar.show, None, lambda: bar.compiling.depth > 0
     try:
         bar.show()
         with compile_notice(bar.compiling):

@@ -12,7 +12,7 @@ import numpy as np
 Result = TypeVar("Result")
 
 _POLL = 0.05  # seconds between looks at the clock
-_PATIENCE = 0.8  # seconds that Ctrl-C waits for the work to hand in what it has
+_PATIENCE = 10.0  # seconds that Ctrl-C waits for the work to hand in what it has
 
 
 class Watch:
@@ -29,6 +29,7 @@ class Watch:
         self.advised = False  # whether the user was told that the work is long
         self.status: tuple[float, float] | None = None  # score and bound of a long search
         self.tick: Callable[[], None] | None = None
+        self.compiling: Callable[[], bool] = lambda: False
 
     def __getstate__(self) -> dict[str, Any]:
         return {"deadline": self.deadline}
@@ -64,8 +65,9 @@ class Watch:
                     self.tick()
         except KeyboardInterrupt:
             self.interrupt()
-            if not _finished(outcome, _PATIENCE):
-                raise
+            while not _finished(outcome, 10 * _POLL):  # a second Ctrl-C ends the wait
+                if self.compiling() or self.overdue(_PATIENCE):
+                    raise
         return outcome.result()
 
 

@@ -7,6 +7,7 @@ import signal
 import subprocess
 import sys
 import threading
+import time
 from pathlib import Path
 
 import networkx as nx
@@ -14,6 +15,7 @@ import pytest
 from cases import grid, noise
 
 import graphscan as gs
+from graphscan.searches import bayesian
 
 HARD = grid(90)
 
@@ -77,6 +79,22 @@ def test_ctrl_c_keeps_a_bayesian_estimate():
         gs.scan(G, *noise(G, 0), search=search, seed=0, replicates=10**6)
     assert caught.value.result.best.probability
     assert caught.value.result.undecided
+
+
+def test_ctrl_c_waits_for_an_estimate_that_is_slow_to_hand_in(monkeypatch):
+    G, search, likeliest = grid(6), gs.Bayesian(), bayesian.likeliest_connected
+    gs.scan(G, *noise(G, 0), search=search, seed=0)
+
+    def slowly(*arguments):
+        os.kill(os.getpid(), signal.SIGINT)
+        time.sleep(2)
+        return likeliest(*arguments)
+
+    monkeypatch.setattr(bayesian, "likeliest_connected", slowly)
+    with pytest.raises(gs.Interrupted) as caught:
+        gs.scan(G, *noise(G, 0), search=search, seed=0)
+    assert caught.value.result.best.probability
+    assert "rough" in str(caught.value.result)
 
 
 def test_progress_goes_to_standard_error_only_when_wanted(capsys):
