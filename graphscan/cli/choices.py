@@ -6,6 +6,7 @@ from typing import Any
 import networkx as nx
 
 import graphscan as gs
+from graphscan.data.facts import facts_of
 from graphscan.errors import InputError
 
 Options = dict[str, Any]
@@ -151,7 +152,8 @@ def baseline(options: Options, graph: nx.Graph) -> Any:
     if options["baseline"] is not None:
         value = number_or_column(options["baseline"], graph)
         return "baseline" if options["data"] and isinstance(value, str) else value
-    lacks = "dates" in graph.graph and not any("baseline" in data for data in graph.nodes.values())
+    timed = facts_of(graph).dates is not None
+    lacks = timed and not any("baseline" in data for data in graph.nodes.values())
     return gs.Baseline(**estimate) if estimate or lacks else "baseline"
 
 
@@ -162,8 +164,8 @@ def count(options: Options, graph: nx.Graph) -> Any:
         ]
         return gs.Streams(names, best_subset=bool(options["best_streams"]))
     refuse(options, ("best_streams",), "needs --stream")
-    if options["covariates"] == "split" and "streams" in graph.graph:
-        return gs.Streams(list(graph.graph["streams"]))
+    if options["covariates"] == "split" and (streams := facts_of(graph).streams):
+        return gs.Streams(list(streams))
     return (
         number_or_column(options["count"], graph)
         if options["count"] and not options["data"]

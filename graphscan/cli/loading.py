@@ -8,8 +8,10 @@ import networkx as nx
 import graphscan as gs
 from graphscan.cli import water
 from graphscan.cli.choices import TIMES, Options, given, number_or_column, refuse, score_name
+from graphscan.data.facts import facts_of
+from graphscan.data.notes import Topic
 from graphscan.errors import InputError
-from graphscan.graphs.polygons import areas, warn_of_islands
+from graphscan.graphs.polygons import areas
 
 _SATSCAN = ("coordinates", "population", "controls", "covariates", "study_period", "leave_out")
 _POLYGONS = ("rook", "tolerance")
@@ -59,9 +61,7 @@ def _load(options: Options, needs_edges: bool) -> tuple[nx.Graph, str]:
         return graph, _usual_score(graph, options)
     refuse(options, ("id",), "needs --data; a map's own ids are named by --graph-id")
     refuse(options, (*_TABLES, "step"), "needs --data")
-    graph = network if isinstance(network, nx.Graph) else gs.io.read_graph(network)
-    if graph.graph.pop("islands_unsaid", False):
-        warn_of_islands(graph)
+    graph = gs.io.read_graph(path) if network == path else network.finished()
     if options["lonlat"] is not None:
         graph.graph["coordinates"] = "lonlat" if options["lonlat"] else "planar"
     return _joined(graph, options), "additive" if suffix == ".stp" else "poisson"
@@ -97,16 +97,16 @@ def _network(options: Options) -> Any:
     graph = (
         gs.graphs.segments(graph, **given(options, "undirected")) if options["segments"] else graph
     )
-    graph.graph["file"] = path.name
-    return graph
+    fresh_map = formats.is_map(path) and not options["segments"]
+    return formats.Network(graph, path.name, fresh_map)
 
 
 def _usual_score(graph: nx.Graph, options: Options) -> str:
     """A population is no expected count: it implies Kulldorff's score, or over time an estimate."""
-    if graph.graph.get("adjusted") and score_name(options) == "bernoulli":
+    if (facts := facts_of(graph)).adjusted and score_name(options) == "bernoulli":
         raise InputError("strata make expected counts, not people; use --score kulldorff")
-    if "dates" not in graph.graph or "model" not in graph.graph or graph.graph.get("adjusted"):
-        return graph.graph.get("model", "poisson")
+    if facts.dates is None or not facts.score or facts.adjusted:
+        return facts.score or "poisson"
     if options["baseline"] is None and score_name(options) in (
         None,
         "poisson",
@@ -182,9 +182,9 @@ def _satscan(options: Options) -> tuple[nx.Graph, str]:
     if given(options, "knn", "join_radius"):
         graph.clear_edges()
         graph.graph["notes"] = tuple(
-            note for note in graph.graph["notes"] if not note.startswith("Edges")
+            note for note in facts_of(graph).notes if note.topic is not Topic.EDGES
         )
-    return _joined(graph, options), graph.graph["model"]
+    return _joined(graph, options), facts_of(graph).score or "poisson"
 
 
 def _has_siblings(options: Options) -> bool:

@@ -14,6 +14,8 @@ from graphscan.cli.outputs import PICTURES, check_outputs, command_line, save_fi
 from graphscan.cli.scan import needs_edges
 from graphscan.data.choice import encode
 from graphscan.data.dates import plain_date
+from graphscan.data.facts import facts_of
+from graphscan.data.notes import Topic
 from graphscan.data.wording import in_order, listing, when
 from graphscan.errors import InputError
 from graphscan.result import writers
@@ -79,9 +81,9 @@ def monitor(**given: Any) -> None:
     graph, usual = loading.load(_aligned(given, last), needs_edges(search))
     if given["cumulative"] and earlier:
         _check_overlap(earlier, graph.graph["dates"][0])
-    baseline, notes = choices.baseline(given, graph), graph.graph.get("notes", ())
+    baseline, notes = choices.baseline(given, graph), facts_of(graph).notes
     # What today's files hold is said once, and not kept with each alert.
-    graph.graph["notes"] = tuple(note for note in notes if note.startswith("Edges"))
+    graph.graph["notes"] = tuple(note for note in notes if note.topic is Topic.EDGES)
     read = [note for note in notes if note not in graph.graph["notes"]]
     watcher = _resumed(_fresh(given, graph, search, usual, baseline), earlier, given)
     alerts = watcher.replay(
@@ -118,7 +120,7 @@ def _check_overlap(earlier: gs.Monitor, first: Any) -> None:
 def _fresh(
     given: dict[str, Any], graph: nx.Graph, search: Any, usual: str, baseline: Any
 ) -> gs.Monitor:
-    if "dates" not in graph.graph:
+    if facts_of(graph).dates is None:
         raise InputError("a monitor needs counts over time; give --series, or --data with dates")
     return gs.Monitor(
         graph,

@@ -11,6 +11,7 @@ import networkx as nx
 import graphscan as gs
 from graphscan.cli import choices, loading, options
 from graphscan.cli.outputs import PICTURES, check_outputs, command_line, save_picture
+from graphscan.data.facts import facts_of
 from graphscan.data.space import Space
 from graphscan.data.traits import Trait
 from graphscan.engine.further import RULES
@@ -118,7 +119,7 @@ def _check_outputs(given: dict[str, Any], inputs: dict[str, Any]) -> None:
 def _from_options(given: dict[str, Any]) -> dict[str, Any]:
     search, time = choices.search(given), choices.time(given)
     graph, usual = loading.load(given, needs_edges(search))
-    if "dates" in graph.graph and time is None:
+    if facts_of(graph).dates is not None and time is None:
         raise InputError("the counts are a series; add --persistent N or --emerging N")
     count, baseline = choices.count(given, graph), choices.baseline(given, graph)
     score = choices.score(given, graph, usual, baseline)
@@ -139,7 +140,7 @@ def _from_parameters(given: dict[str, Any]) -> dict[str, Any]:
         given, tuple(sorted(given.keys() - own)), "does not go with a .prm file; edit that"
     )
     arguments = gs.io.read_prm(given["graph"], encoding=given["encoding"])
-    _check_outputs(given, {name: Path(name) for name in arguments["G"].graph["files"]})
+    _check_outputs(given, {name: Path(name) for name in facts_of(arguments["G"]).files})
     if given["replicates"] == 0:
         arguments |= {"p_value": "rank", "max_p_value": None, "max_clusters": 10}
     return arguments

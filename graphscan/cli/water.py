@@ -8,6 +8,7 @@ import networkx as nx
 import graphscan as gs
 from graphscan.cli.choices import Options, given, refuse
 from graphscan.data.dates import HOUR, Labels, as_start
+from graphscan.data.facts import OURS, facts_of, remember
 from graphscan.errors import InputError
 from graphscan.searches.plume.hydraulics import model_clock
 
@@ -17,7 +18,7 @@ _LONGEST = 14 * 24  # hours
 def with_flows(layout: nx.Graph, options: Options) -> nx.MultiDiGraph:
     """The network's flows, with the readings and notes of its layout."""
     refuse(options, ("segments", "knn", "join_radius", "graph_id"), "does not go with plume")
-    if "dates" not in layout.graph:
+    if (facts := facts_of(layout)).dates is None:
         raise InputError("--search plume needs readings over time; give --data and --persistent N")
     start = as_start(options["model_start"])
     graph = gs.graphs.flows(
@@ -28,13 +29,13 @@ def with_flows(layout: nx.Graph, options: Options) -> nx.MultiDiGraph:
     )
     for node, data in layout.nodes(data=True):
         graph.nodes[node].update({k: v for k, v in data.items() if k not in ("demand", "volume")})
-    notes = *layout.graph.get("notes", ()), *graph.graph["notes"]
-    graph.graph.update(layout.graph, notes=notes)
-    return graph
+    own = {key: value for key, value in layout.graph.items() if key != OURS}
+    graph.graph.update(own, notes=(*facts.notes, *facts_of(graph).notes))
+    return remember(graph, **layout.graph.get(OURS, {}))
 
 
 def _hours(layout: nx.Graph, start: datetime.datetime | None, window: int | None) -> int:
-    unit = layout.graph.get("date_seconds", HOUR.seconds) / HOUR.seconds
+    unit = facts_of(layout).date_seconds / HOUR.seconds
     dates = layout.graph["dates"]
     clock = model_clock(Labels(dates[-(window or 0) :], dates[0]), start, 0 * HOUR, unit)
     if clock.now > _LONGEST:

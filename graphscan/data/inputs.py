@@ -12,6 +12,7 @@ import numpy as np
 
 from graphscan.data.choice import Choice
 from graphscan.data.dates import Labels
+from graphscan.data.notes import Note, Topic
 from graphscan.data.repeats import Repeats
 from graphscan.data.space import Space
 from graphscan.data.wording import listing
@@ -57,7 +58,7 @@ class Inputs:
         self, space: Space, count: NodeData, baseline: NodeData, span: int | None, partial: bool
     ) -> None:
         self.space, self.timed, self._baseline = space, span is not None, baseline
-        self.notes: list[str] = []
+        self.notes: list[Note] = []
         self.repeats: Repeats | None = None  # if the counts are their means
         self.measured = False  # whether values have a unit, unlike counts
         partial = self._partial = partial or space.allow_missing
@@ -75,12 +76,15 @@ class Inputs:
             self.history[:, -self.span :] if isinstance(baseline, Estimator) else self.history
         )
         if self.timed and self.dates is None:
-            dates = space.properties.get("dates", ())
-            self.dates = dates if len(dates) == self.steps else None
+            dates = space.facts.dates
+            self.dates = dates if dates is not None and len(dates) == self.steps else None
         self.present = np.broadcast_to(True, self.count.shape)
         self.since = count.since if isinstance(count, Dated) else None
         self._check_finite(self.history, "count", partial)
         self._mark(self.count)
+
+    def note(self, text: str, topic: Topic = Topic.PLAIN) -> None:
+        self.notes.append(Note(text, topic))
 
     def _on_nodes(self, data: NodeData, name: str) -> NodeData:
         """Under `allow_missing`, values by node without those for nodes that the graph lacks."""
@@ -91,7 +95,7 @@ class Inputs:
         if all(known) or not any(known):
             return data
         strays = [repr(key) for key, ok in zip(keys, known, strict=True) if not ok]
-        self.notes.append(f"Left out of {name}, as they are not nodes: {listing(strays, 60)}.")
+        self.note(f"Left out of {name}, as they are not nodes: {listing(strays, 60)}.")
         if isinstance(data, Mapping):
             return {key: data[key] for key in compress(keys, known)}
         return data[known]

@@ -1,7 +1,6 @@
 """A user's graph, converted once to arrays."""
 
-import re
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property
 from itertools import chain, islice
 from typing import Any
@@ -9,15 +8,12 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
+from graphscan.data.facts import Facts, facts_of
 from graphscan.errors import InputError, check_choice
 from graphscan.solvers.arrays import Floats, Ints
 from graphscan.solvers.graph import simple
 
 EARTH_RADIUS = 6371.0088  # km, the mean radius
-# EPSG numbers its geographic systems from 4001 to 4999, but for two planar ones.
-_DEGREES = re.compile(
-    r"(?i)^(\+init=)?(epsg:+)?4(?!087|088)\d{3}$|crs84|proj=longlat|^GEOG|^wgs ?84$"
-)
 
 
 class Space:
@@ -33,16 +29,21 @@ class Space:
         )
         if not self.nodes:
             raise InputError("the graph has no nodes")
-        self.properties = self.source.graph if self.labelled else {}
         check_choice("allow_missing", allow_missing, (True, False))
-        self.allow_missing = allow_missing or self.properties.get("allow_missing") is True
-        coordinates = self.properties.get("coordinates")
-        check_choice('G.graph["coordinates"]', coordinates, ("lonlat", "planar", None))
-        self.lonlat = is_lonlat(self.properties)
+        self.allow_missing = allow_missing or self.facts.allow_missing
         self.graph = simple(len(self.nodes), *self._arcs())
 
     def __len__(self) -> int:
         return len(self.nodes)
+
+    @property
+    def facts(self) -> Facts:
+        """As they are now: a `Scanner` sees new dates."""
+        return facts_of(self.source)
+
+    @property
+    def lonlat(self) -> bool:
+        return self.facts.lonlat
 
     @cached_property
     def index(self) -> dict[Hashable, int]:
@@ -104,7 +105,7 @@ class Space:
                 raise InputError(
                     f"node {node!r} has no 'pos'; give every node pos=(x, y), or use within=Hops(r)"
                 )
-        return as_positions(values, self.nodes, self.lonlat)
+        return as_positions(values, self.nodes, self.facts.in_degrees)
 
     @cached_property
     def areas(self) -> list[Any]:
@@ -116,7 +117,7 @@ class Space:
     @cached_property
     def paths(self) -> list[Any]:
         """Where the nodes are streets or pipes, the points along each."""
-        paths = self.attribute("path") if "segments" in self.properties else []
+        paths = self.attribute("path") if self.facts.segments else []
         return paths if all(isinstance(path, tuple) for path in paths) else []
 
     @cached_property
@@ -145,14 +146,6 @@ def positions_of(graph: nx.Graph) -> list[Any]:
     if any(value is not None for value in values):
         return values
     return [(d["x"], d["y"]) if "x" in d and "y" in d else None for d in graph.nodes.values()]
-
-
-def is_lonlat(properties: Mapping[Any, Any]) -> bool:
-    """What a graph's ``coordinates`` says, or else its ``crs``."""
-    crs = properties.get("crs")
-    if properties.get("coordinates") is not None or crs is None:
-        return bool(properties.get("coordinates") == "lonlat")
-    return bool(getattr(crs, "is_geographic", _DEGREES.search(str(crs))))
 
 
 def as_networkx(graph: Any) -> nx.Graph:

@@ -59,7 +59,7 @@ def cluster(outcome: Outcome, analysis: Analysis, words: Vocabulary) -> Cluster:
 
 def _last_day(space: Space, step: Any) -> Any:
     """From the end, where most clusters lie. A monitor's dates are of another type than these."""
-    days = reversed((space.properties.get("last_days") or {}).items())
+    days = reversed(list(space.facts.last_days.items()))
     return next((day for label, day in days if plain_date(label) == plain_date(step)), None)
 
 

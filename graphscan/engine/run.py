@@ -1,12 +1,14 @@
 """The course of one scan: search, test, and build the result."""
 
 import warnings
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from graphscan.data.inputs import NodeData
+from graphscan.data.notes import Note, Topic
 from graphscan.engine import describe, inference, parallel
 from graphscan.engine.finder import ClusterFinder
 from graphscan.engine.further import CENTER_RULES, RULES, Rule, check_rule
@@ -89,8 +91,8 @@ class Run:
             each for rank, each in enumerate(tested) if self.test.lists(rank, each[1].p_value)
         ]
         clusters, layer = [cluster for _, cluster in listed], found[0][1].layer if found else None
-        notes = analysis.notes + self._notes(plan, [finding for finding, _ in listed], front)
-        notes += verdict.notes + self._unlisted([cluster for _, cluster in tested[len(listed) :]])
+        notes = [*analysis.notes, *(note for finding, _ in listed for note in finding.notes)]
+        notes += self._notes(plan, front, [cluster for _, cluster in tested[len(listed) :]])
         result = ScanResult(
             clusters=tuple(clusters),
             optimal=all(outcome.optimal for outcome in outcomes),
@@ -110,7 +112,7 @@ class Run:
             partition=plan.partition(problem, layer),
             graph_size=len(setup.space),
             distance=setup.plan.distance,
-            notes=notes,
+            notes=tuple(dict.fromkeys([*notes, *verdict.notes])),
             _backdrop=describe.backdrop(analysis, found[0][1] if found else None, words),
             _courses=tuple(
                 describe.course(finding, analysis, words) for finding, _ in listed if setup.time
@@ -127,21 +129,18 @@ class Run:
             raise Interrupted(result)
         return result
 
-    def _notes(self, plan: Plan, findings: list[Finding], front: list[Outcome]) -> tuple[str, ...]:
-        notes = [note for finding in findings for note in finding.notes]
+    def _notes(self, plan: Plan, front: list[Outcome], unlisted: list[Cluster]) -> Iterator[Note]:
         if plan.averages and self.cut_short:
-            notes.append("The search was cut short, so the score and probabilities are rough.")
+            rough = "The search was cut short, so the score and probabilities are rough."
+            yield Note(rough, Topic.CUT_SHORT)
         if plan.pareto is not None and self.cut_short and not front:
-            notes.append("The search was cut short before its Pareto set, which is left empty.")
-        return tuple(dict.fromkeys(notes))
-
-    def _unlisted(self, clusters: list[Cluster]) -> tuple[str, ...]:
-        if not clusters or self.test.max_p_value == 1:
-            return ()
-        return (
-            f"Clusters with a p-value above {self.test.max_p_value:g} are not listed. The best of "
-            f"them scores {clusters[0].score:.2f}, with a p-value of {clusters[0].p_value:.3g}.",
-        )
+            empty = "The search was cut short before its Pareto set, which is left empty."
+            yield Note(empty, Topic.CUT_SHORT)
+        for best in unlisted[:1] if self.test.max_p_value != 1 else ():
+            yield Note(
+                f"Clusters with a p-value above {self.test.max_p_value:g} are not listed. The best "
+                f"of them scores {best.score:.2f}, with a p-value of {best.p_value:.3g}."
+            )
 
     def _test(self, findings: list[Finding], analysis: Analysis, setup: Setup) -> Verdict:
         if not findings or not self.replicates:

@@ -1,14 +1,14 @@
 """From the user's choices and data to a problem and a plan, refusing what has no meaning."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from graphscan.data.inputs import Inputs, NodeData
+from graphscan.data.notes import Note, Topic
 from graphscan.data.repeats import split_repeats
-from graphscan.data.sampling import Population
 from graphscan.data.space import Space
 from graphscan.data.streams import Streams
 from graphscan.data.traits import Need, Trait
@@ -33,7 +33,7 @@ class Analysis:
     problem: Problem
     streams: dict[Hashable, Inputs]  # one, under None, where there are no streams
     sampled: bool
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
     def without_data(self, steps: slice, streams: Sequence[Hashable] | None) -> Flags:
         """Which nodes have no data at any of some steps, in any of some streams."""
@@ -80,7 +80,7 @@ class Setup:
         )
         sampled = self._check_sample(inputs, tested)
         read = (note for each in streams.values() for note in each.notes)
-        notes = dict.fromkeys([*self._notes(), *read, *self._sparse(inputs)])
+        notes = dict.fromkeys([*self.space.facts.notes, *self._notes(inputs), *read])
         return Analysis(plan, problem, streams, sampled, tuple(notes))
 
     def split(
@@ -125,10 +125,9 @@ class Setup:
     def _model(self, inputs: Inputs, tested: bool) -> Model:
         model = self.score._model(inputs)
         if not inputs.complete and inputs.repeats is None:
-            inputs.notes.append(_gaps(inputs, "reading" if self.partial else "data"))
+            inputs.note(_gaps(inputs, "reading" if self.partial else "data"))
         if tested:
-            self.score._check_null(inputs)
-            inputs.notes += self.score._null_notes(inputs, model)
+            self.score._check_null(inputs, model)
         if isinstance(self.time, Smoothed) and not inputs.averaged:
             model, inputs.span = smoothed(model, self.time), 1
         return model
@@ -145,8 +144,7 @@ class Setup:
 
     def _check_sample(self, inputs: Inputs, tested: bool) -> bool:
         """Whether the scan is of a sample, which must then be scanned as it was drawn."""
-        population = self.space.properties.get("population")
-        if not isinstance(population, Population):
+        if (population := self.space.facts.population) is None:
             return False
         if tested:
             check_need("testing sampled points", Need(Trait.SHAPES), self.roles)
@@ -167,41 +165,32 @@ class Setup:
             )
         return True
 
-    def _sparse(self, inputs: Inputs) -> list[str]:
-        """Nodes without data cost a connected set nothing, so it sprawls through them."""
+    def _notes(self, inputs: Inputs) -> Iterator[Note]:
+        population, by_edges = self.space.facts.population, self.search._has(Trait.EDGES)
+        if population and not population.exact:
+            shaped = "Shapes are the best on a sample, recounted on"
+            scope = shaped if self.search._has(Trait.SHAPES) else "Counts are estimates for"
+            yield Note(f"{scope} all {len(population.xy):,} points.")
+        if by_edges and len(self.space.graph.heads) == 0 and len(self.space) > 1:
+            yield Note("The graph has no edges, so every connected cluster is a single node.")
         share = float(inputs.present.any(axis=1).mean())
-        if share >= 0.5 or self.plan.averages or not self.search._has(Trait.EDGES):
-            return []
-        return [
-            f"Only {share:.0%} of the nodes have data. The best connected set then sprawls through "
-            "the others to reach far-off ones, and a penalty leaves little of it. To find out "
-            "where a cluster is, use the Bayesian search, or for a contaminant the Plume search."
-        ]
-
-    def _notes(self) -> list[str]:
-        notes = self.space.properties.get("notes", ())
-        notes = [notes] if isinstance(notes, str) else list(map(str, notes))
-        population = self.space.properties.get("population")
-        if isinstance(population, Population) and not population.exact:
-            shaped = self.search._has(Trait.SHAPES)
-            scope = (
-                "Shapes are the best on a sample, recounted on"
-                if shaped
-                else "Counts are estimates for"
+        if by_edges and share < 0.5 and not self.plan.averages:  # such nodes cost a set nothing
+            yield Note(
+                f"Only {share:.0%} of the nodes have data. The best connected set then sprawls "
+                "through the others to reach far-off ones, and a penalty leaves little of it. To "
+                "find out where a cluster is, use the Bayesian search, or for a contaminant the "
+                "Plume search.",
+                Topic.ANSWER,
             )
-            notes.append(f"{scope} all {len(population.xy):,} points.")
-        edgeless = len(self.space.graph.heads) == 0 and len(self.space) > 1
-        if edgeless and self.search._has(Trait.EDGES):
-            notes.append("The graph has no edges, so every connected cluster is a single node.")
-        return notes
 
 
 def _gaps(inputs: Inputs, what: str) -> str:
     without = ~inputs.present.any(axis=1)
     nodes, gaps = int(without.sum()), int((~inputs.present[~without]).sum())
-    notes = [f"{nodes:,} of the {without.size:,} nodes have no {what}."] * bool(nodes)
-    others = " of the others" * bool(nodes)
-    return " ".join(notes + [f"{gaps:,} values{others} are missing, and add nothing."] * bool(gaps))
+    if not nodes:
+        return f"{gaps:,} values are missing, and add nothing."
+    others = f" {gaps:,} values of the others are missing, and add nothing." if gaps else ""
+    return f"{nodes:,} of the {without.size:,} nodes have no {what}.{others}"
 
 
 def prepare(

@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from graphscan.data.notes import Note, Topic
 from graphscan.data.traits import Need, Trait
 from graphscan.engine import parallel
 from graphscan.engine.inference import Replicates
@@ -28,7 +29,7 @@ _RARE = 10  # SaTScan turns to the Gumbel distribution where the data's rank is 
 class Verdict(NamedTuple):
     p_values: list[float | None]
     undecided: int = 0
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -107,7 +108,7 @@ class MonteCarloTest:
         if self.gumbel and fitted.any() and not undecided and np.ptp(found) > 0:
             p_values[fitted] = _gumbel(found, self.scores[fitted])
             which = "The p-values" if fitted.all() else "The least p-values"
-            notes.append(f"{which} are from a Gumbel distribution fitted to the replicates.")
+            notes.append(Note(f"{which} are from a Gumbel distribution fitted to the replicates."))
         return Verdict(p_values.tolist(), undecided, tuple(notes))
 
     def _simulate(self, watch: Watch, n_jobs: int | None, progress: bool | None) -> Floats:
@@ -141,7 +142,7 @@ class MonteCarloTest:
                 "As in SaTScan, those that tie with it are not counted. With them its p-value "
                 f"would be {p_values[0]:.2g}."
             )
-        return Verdict([patience / stop, *p_values[1:]], undecided, tuple(notes))
+        return Verdict([patience / stop, *p_values[1:]], undecided, tuple(map(Note, notes)))
 
     def _unfinished(self, reached: Floats, finished: int, undecided: int) -> Verdict:
         """The replicate that time interrupted is likelier than others to be a high one, so it is
@@ -149,9 +150,13 @@ class MonteCarloTest:
         undecided += self.test.replicates - finished
         done = f"{finished:,} of the {self.test.replicates:,} replicates"
         if finished < _FEWEST:
-            note = f"There is no p-value, as the run was cut short after {done}."
+            note = Note(
+                f"There is no p-value, as the run was cut short after {done}.", Topic.CUT_SHORT
+            )
             return Verdict([None] * len(reached), undecided, (note,))
-        note = f"The run was cut short, so the p-values rest on the first {done}."
+        note = Note(
+            f"The run was cut short, so the p-values rest on the first {done}.", Topic.CUT_SHORT
+        )
         return Verdict(((2 + reached) / (2 + finished)).tolist(), undecided, (note,))
 
 

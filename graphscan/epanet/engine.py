@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from graphscan.data.notes import Note, Topic
 from graphscan.epanet.deck import Deck
 from graphscan.errors import InputError, missing_extra, warn_caller
 from graphscan.solvers.arrays import Floats
@@ -106,17 +107,18 @@ def _cause(report: str, done: subprocess.CompletedProcess[str]) -> str:
     return "it crashed, as it does on some malformed values; check the times and the rules"
 
 
-def pass_on_warnings(deck: Deck, simulation: EngineOutput) -> tuple[str, ...]:
+def pass_on_warnings(deck: Deck, simulation: EngineOutput) -> tuple[Note, ...]:
     """Warn of what EPANET reported, once for each kind of warning, and return the words."""
     kinds: dict[str, list[str]] = {}
     for line in re.findall(r"WARNING: *(.*\S)", simulation.report):
         kind = re.sub(r"\S*\d\S*|(?:(?<=Node )|(?<=Link ))\S+", "", line)
         kinds.setdefault(kind, []).append(line.rstrip("."))
     said = [
-        first + f" (and {len(more):,} more like it)" * bool(more) for first, *more in kinds.values()
+        f"{first} (and {len(more):,} more like it)" if more else first
+        for first, *more in kinds.values()
     ]
-    notes = [f"EPANET warns: {'; '.join(said[:_SHOWN])}."] * bool(said)
+    notes = [f"EPANET warns: {'; '.join(said[:_SHOWN])}."] if said else []
     notes += [f"EPANET has no section [{name}...], so it was left out." for name in deck.ignored]
     for note in notes:
         warn_caller(f"{deck.path}: {note}")
-    return tuple(notes)
+    return tuple(Note(note, Topic.DATA) for note in notes)

@@ -1,6 +1,5 @@
 """Points to a grid graph."""
 
-import warnings
 from collections.abc import Sequence
 from itertools import product
 from typing import Any, Literal
@@ -9,6 +8,7 @@ import networkx as nx
 import numpy as np
 from numpy.typing import ArrayLike
 
+from graphscan.data.facts import warn_of
 from graphscan.data.wording import when
 from graphscan.errors import InputError, check_choice, check_whole
 from graphscan.graphs.samples import amounts, as_points
@@ -133,15 +133,11 @@ def _axis(dates: Any, step: str | None, cells: int, points: int, graph: nx.Graph
         raise InputError("dates must hold one date for each point")
     axis = to_axis(times, step, cells, events=True)
     filled = np.bincount(axis.places[axis.places >= 0], minlength=len(axis.labels))
-    notes = [
-        f"The data covers only part of the step from {when(each)}, which is left out."
-        for each in axis.left_out
-    ]
+    graph.graph.update(dates=axis.labels, notes=())
+    for each in map(when, axis.left_out):
+        warn_of(graph, f"The data covers only part of the step from {each}, which is left out.")
     if empty := int((filled == 0).sum()):
-        notes.append(f"{empty} of the {len(filled)} steps have no point, and count as zero.")
-    for note in notes:
-        warnings.warn(note, stacklevel=3)
-    graph.graph.update(dates=axis.labels, notes=tuple(notes))
+        warn_of(graph, f"{empty} of the {len(filled)} steps have no point, and count as zero.")
     if axis.merges and axis.last_days:
         graph.graph["last_days"] = axis.last_days
     return axis

@@ -6,8 +6,9 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
+from graphscan.data.facts import facts_of
 from graphscan.data.neighborhoods import Points
-from graphscan.data.space import as_positions, embed, is_lonlat, positions_of
+from graphscan.data.space import as_positions, embed, positions_of
 from graphscan.errors import InputError, check_number, check_whole
 from graphscan.solvers.arrays import Floats, Ints
 from graphscan.solvers.neighborhoods import Neighborhoods
@@ -101,7 +102,7 @@ def _nodes(points: Any, lonlat: bool | None) -> tuple[nx.Graph, Floats, bool]:
         labels, values = range(len(points)), points
     if len(labels) == 0 or len(set(labels)) < len(labels):
         raise InputError("there must be at least one point, and no two with the same label")
-    lonlat = is_lonlat(graph.graph) if lonlat is None else lonlat
+    lonlat = facts_of(graph).lonlat if lonlat is None else lonlat
     xy = as_positions(values, labels, lonlat)
     graph.graph["coordinates"] = "lonlat" if lonlat else "planar"
     graph.add_nodes_from(

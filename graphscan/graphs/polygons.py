@@ -2,15 +2,16 @@
 
 import os
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any, Literal
 
 import networkx as nx
 import numpy as np
 
+from graphscan.data.facts import facts_of, remember, warn_of
 from graphscan.data.polygons import center, eastward, sound
 from graphscan.data.wording import listing
-from graphscan.errors import InputError, check_choice, check_number, import_extra, warn_caller
+from graphscan.errors import InputError, check_choice, check_number, import_extra
 from graphscan.graphs import maps
 
 
@@ -42,7 +43,6 @@ def contiguity(
         Whether to leave out rows that have no shape, with a warning.
     """
     graph = areas(polygons, id=id, rule=rule, tolerance=tolerance, allow_missing=allow_missing)
-    del graph.graph["islands_unsaid"]
     warn_of_islands(graph)
     return graph
 
@@ -61,10 +61,8 @@ def areas(
     frame, shapely = maps.as_frame(polygons), import_extra("shapely", "geo")
     source = f"{polygons}: " if isinstance(polygons, str | os.PathLike) else ""
     nodes, numbered = _ids(frame, id, source)
-    graph, shapes = (
-        nx.Graph(numbered=numbered, islands=(), islands_unsaid=True),
-        frame.geometry.to_numpy(),
-    )
+    graph = remember(nx.Graph(islands=()), labels="rows" if numbered else "ids")
+    shapes = frame.geometry.to_numpy()
     _set_system(graph, frame)
     lonlat = graph.graph["coordinates"] == "lonlat"
     usual = {
@@ -78,7 +76,7 @@ def areas(
             graph.add_nodes_from([(row, known | {"pos": center(shapes[row], lonlat)})])
     graph.add_edges_from(_touching(shapely, shapes, rule, tolerance, lonlat))
     if len(set(nodes)) < len(nodes):
-        return dissolved(graph, dict(enumerate(nodes)), lambda note: _warn(graph, note))
+        return dissolved(graph, dict(enumerate(nodes)))
     return nx.relabel_nodes(graph, dict(enumerate(nodes)))
 
 
@@ -122,7 +120,7 @@ def _has_area(shape: Any, name: str, allow_missing: bool, graph: nx.Graph) -> bo
                 f"{name} has a null shape; remove it, "
                 "or leave it out with --allow-missing (allow_missing=True)"
             )
-        _warn(graph, f"{name.rpartition(': ')[2]} has a null shape, and is left out.")
+        warn_of(graph, f"{name.rpartition(': ')[2]} has a null shape, and is left out.")
         return False
     if not shape.area > 0:
         raise InputError(
@@ -132,27 +130,21 @@ def _has_area(shape: Any, name: str, allow_missing: bool, graph: nx.Graph) -> bo
     return True
 
 
-def _warn(graph: nx.Graph, note: str) -> None:
-    warn_caller(note)
-    graph.graph["notes"] = (*graph.graph.get("notes", ()), note)
-
-
-def warn_of_islands(graph: nx.Graph, warn: Callable[[str], None] | None = None) -> None:
+def warn_of_islands(graph: nx.Graph) -> None:
     islands = graph.graph["islands"] = tuple(nx.isolates(graph))
     if islands and len(graph) > 1:
         shown = listing(map(repr, islands), 100)
-        note = f"These polygons touch no other, unless with a tolerance: {shown}."
-        warn(note) if warn else _warn(graph, note)
+        warn_of(graph, f"These polygons touch no other, unless with a tolerance: {shown}.")
 
 
-def dissolved(graph: nx.Graph, names: Mapping[Any, Any], warn: Callable[[str], None]) -> nx.Graph:
+def dissolved(graph: nx.Graph, names: Mapping[Any, Any]) -> nx.Graph:
     """Polygons with one name as one area, with their counts and baselines summed unless equal."""
     parts = defaultdict(list)
     for node, data in graph.nodes(data=True):
         parts[names[node]].append(data)
     several = listing((repr(name) for name, each in parts.items() if len(each) > 1), 60)
-    warn(f"Polygons with one id are taken as parts of one area: {several}.")
-    merged, lonlat = nx.Graph(**graph.graph), graph.graph.get("coordinates") == "lonlat"
+    warn_of(graph, f"Polygons with one id are taken as parts of one area: {several}.")
+    merged, lonlat = nx.Graph(**graph.graph), facts_of(graph).in_degrees
     merged.add_nodes_from((name, _merged(each, lonlat)) for name, each in parts.items())
     merged.add_edges_from((names[u], names[v]) for u, v in graph.edges if names[u] != names[v])
     return merged

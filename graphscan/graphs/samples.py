@@ -7,6 +7,7 @@ import networkx as nx
 import numpy as np
 from numpy.typing import ArrayLike
 
+from graphscan.data.facts import remember
 from graphscan.data.sampling import Population
 from graphscan.engine.inference import as_rng
 from graphscan.errors import InputError, check_number, check_whole
@@ -76,7 +77,7 @@ def sample_points(
     shares = rho + margin, (math.exp(-1 / rho) if rho else 0.0) + margin
     population = Population(points, cases, values[cases], weights, net, sample, *shares)
     drawn = population.draw(as_rng(seed))
-    graph = nx.Graph(population=population)
+    graph = remember(nx.Graph(), population=population)
     rows = zip(points[drawn.points].tolist(), *(each.tolist() for each in drawn), strict=True)
     graph.add_nodes_from(
         (point, {"pos": tuple(pos), "count": count, "baseline": expected, "net": in_net})

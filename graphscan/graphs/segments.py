@@ -9,8 +9,9 @@ from typing import Any
 
 import networkx as nx
 
-from graphscan.data.space import as_networkx, is_lonlat, positions_of
-from graphscan.errors import InputError, warn_caller
+from graphscan.data.facts import facts_of, remember, warn_of
+from graphscan.data.space import as_networkx, positions_of
+from graphscan.errors import InputError
 from graphscan.graphs.lines import network_of
 
 _HEADINGS = ("bearing", "grade", "reversed")  # which OSMnx turns round with the direction
@@ -53,10 +54,9 @@ def segments(G: Any, *, undirected: bool = False) -> nx.Graph:
         raise InputError("the graph has no edges to make segments of")
     graph.graph.update({key: G.graph[key] for key in ("crs", "notes") if key in G.graph})
     if two_way and G.is_directed():
-        graph.graph["notes"] = (*graph.graph.get("notes", ()), _TWO_WAY.format(two_way))
-        warn_caller(_TWO_WAY.format(two_way))
-    graph.graph["coordinates"] = "lonlat" if is_lonlat(G.graph) else "planar"
-    graph.graph["segments"] = "directed" if G.is_directed() else "undirected"
+        warn_of(graph, _TWO_WAY.format(two_way))
+    graph.graph["coordinates"] = "lonlat" if facts_of(G).in_degrees else "planar"
+    remember(graph, segments="directed" if G.is_directed() else "undirected")
     places, meeting = dict(zip(G, map(_place, positions_of(G)), strict=True)), defaultdict(list)
     for label, u, v, data in _edges(G):
         ends = [str(u), str(v)]

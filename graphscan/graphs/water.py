@@ -7,6 +7,7 @@ import networkx as nx
 import numpy as np
 
 from graphscan.data.dates import as_start
+from graphscan.data.facts import remember
 from graphscan.data.files import FilePath, bulk
 from graphscan.engine.inference import as_rng
 from graphscan.epanet.deck import Deck
@@ -71,7 +72,7 @@ def flows(
     check_whole("runs", runs, 1)
     check_number("demand_error", demand_error)
     layout, rng = read_epanet(path, encoding=encoding), as_rng(seed)
-    properties = layout.graph | {"period": _PERIOD, "hours": hours, "start": as_start(start)}
+    start = as_start(start)
     junctions = [node for node, kind in layout.nodes(data="kind") if kind == "junction"]
     deck = Deck.of(path, encoding, max(hours + _AHEAD, 24))
     own = simulate(deck, {})
@@ -82,8 +83,8 @@ def flows(
         for _ in range(runs - 1 if demand_error else 0)
     ]
     unit = list(FLOW_UNITS)[own.facts["flow_units"]]
-    properties |= {"flow_unit": unit, "clock": own.facts["clock"] / HOUR, "notes": notes}
-    graph = nx.MultiDiGraph(**properties)
+    graph = nx.MultiDiGraph(**layout.graph, period=_PERIOD, flow_unit=unit, notes=notes)
+    remember(graph, hours=hours, start=start, clock=own.facts["clock"] / HOUR)
     with bulk():
         graph.add_nodes_from(layout.nodes(data=True))
         _add_node_values(graph, own.facts, means[links:].copy())

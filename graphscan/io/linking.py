@@ -3,8 +3,9 @@
 import networkx as nx
 
 from graphscan import graphs
+from graphscan.data.facts import add_notes
+from graphscan.data.notes import Note, Topic
 from graphscan.errors import InputError
-from graphscan.io.log import ReadingLog
 
 
 def link(graph: nx.Graph, knn: int | None, radius: float | None, delaunay: bool) -> nx.Graph:
@@ -20,4 +21,4 @@ def link(graph: nx.Graph, knn: int | None, radius: float | None, delaunay: bool)
         graph, how = graphs.radius(graph, radius), f"nodes within {radius:g} of each other"
     else:
         graph, how = graphs.delaunay(graph), "nodes whose Voronoi cells touch (Delaunay)"
-    return ReadingLog([f"Edges join {how}."]).attach(graph)
+    return add_notes(graph, Note(f"Edges join {how}.", Topic.EDGES))

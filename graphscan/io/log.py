@@ -6,6 +6,8 @@ from typing import Any
 
 import networkx as nx
 
+from graphscan.data.facts import add_notes
+from graphscan.data.notes import Note, Topic
 from graphscan.errors import warn_caller
 
 ALLOW_MISSING = "--allow-missing (allow_missing=True)"
@@ -13,22 +15,19 @@ ALLOW_MISSING = "--allow-missing (allow_missing=True)"
 
 @dataclass
 class ReadingLog:
-    notes: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
     gaps: bool = False  # whether any value was read as no data
 
-    def say(self, note: str) -> None:
-        self.notes.append(note)
+    def say(self, text: str) -> None:
+        self.notes.append(Note(text))
 
-    def warn(self, note: str) -> None:
+    def warn(self, text: str) -> None:
         """For what may change the answer."""
-        warn_caller(note)
-        self.say(note)
+        warn_caller(text)
+        self.notes.append(Note(text, Topic.DATA))
 
     def attach(self, graph: nx.Graph) -> nx.Graph:
-        earlier = graph.graph.get("notes", ())
-        earlier = [earlier] if isinstance(earlier, str) else earlier
-        graph.graph["notes"] = tuple(dict.fromkeys([*earlier, *self.notes]))
-        return graph
+        return add_notes(graph, *self.notes)
 
 
 def short(path: Any) -> str:

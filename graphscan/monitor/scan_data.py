@@ -30,7 +30,7 @@ class ScanData:
     @property
     def _estimators(self) -> list[Baseline]:
         score = self.setup.score
-        used = getattr(score, "std", None), self.baseline if score._reads_baseline else None
+        used = *score._estimators, self.baseline if score._reads_baseline else None
         return [each for each in used if isinstance(each, Baseline)]
 
     @property
@@ -78,7 +78,7 @@ class ScanData:
     def _check(self, inputs: Inputs, given: bool) -> None:
         """Refuse what the score would, since a bad step that was kept would spoil later scans."""
         score = self.setup.score
-        if isinstance(getattr(score, "std", None), Baseline):
+        if score._estimators:
             return  # the Gaussian scores take any finite value
         if not given:
             shape = inputs.history.shape if inputs.timed else -1

@@ -13,6 +13,7 @@ from graphscan.data.choice import decode, encode
 from graphscan.data.dates import plain_date
 from graphscan.data.files import FilePath, read_bytes, writing
 from graphscan.data.inputs import NodeData, read
+from graphscan.data.notes import Note
 from graphscan.data.traits import Trait
 from graphscan.data.wording import when
 from graphscan.engine import parallel
@@ -292,7 +293,7 @@ class Monitor:
         command = f"monitor = {made}\nmonitor.replay(count)"
         return pages.deliver(self._page(title, command), path)
 
-    def _page(self, title: str | None, command: str, notes: Sequence[str] = ()) -> str:
+    def _page(self, title: str | None, command: str, notes: Sequence[Note] = ()) -> str:
         return monitoring.of_alerts(self.alerts, self._setup.space.source, title, command, notes)
 
     def _arguments(self) -> dict[str, Any]:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from graphscan.data.notes import Note
 from graphscan.plans.base import Finding, Plan, Task
 from graphscan.plans.layers import Layer, Problem
 from graphscan.solvers.arrays import Flags, Floats, Ints
@@ -120,7 +121,7 @@ def likeliest_connected(graph: Graph, probability: Floats, stop: Flags) -> Ints:
 
 
 def finding_for(
-    nodes: Ints, score: float, layer: Layer, probability: Floats, notes: tuple[str, ...] = ()
+    nodes: Ints, score: float, layer: Layer, probability: Floats, *notes: Note
 ) -> Finding:
     """A cluster whose `probability` lists its own nodes and all likely ones, highest first."""
     listed = np.union1d(nodes, np.flatnonzero(probability > LEAST))

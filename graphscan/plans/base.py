@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from graphscan.data.neighborhoods import Neighborhood, NeighborhoodIndex
+from graphscan.data.notes import Note
 from graphscan.data.shapes import Rectangle
 from graphscan.data.space import Space
 from graphscan.errors import InputError
@@ -32,7 +33,7 @@ class Finding:
     layer: Layer
     details: dict[str, Any] = field(default_factory=dict)  # further fields of the cluster
     estimated: bool = False  # chosen on a sample, and scored on all the data
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     state: Floats | None = None  # of each node's sensor, to draw instead of the layer
 
 

@@ -31,8 +31,7 @@ class Sites:
     def of(cls, space: Space) -> "Sites":
         if space.positions.shape[1] != 2:
             raise InputError("shapes need positions in the plane; use Circles for three dimensions")
-        population = space.properties.get("population")
-        if not isinstance(population, Population):
+        if (population := space.facts.population) is None:
             return cls(space.positions, np.ones(len(space), bool))
         return cls(space.positions, np.array(space.attribute("net"), bool), population)
 
@@ -98,7 +97,7 @@ class Lattice:
             raise InputError(
                 "this search needs nodes (row, column); build them with gs.graphs.lattice"
             )
-        if edges := space.properties.get("cell_edges"):
+        if edges := space.facts.cell_edges:
             bounds = [half_open(np.array(each)) for each in (edges[1], edges[0], *edges[2:])]
             return cls(cells, [low for low, _ in bounds], [high for _, high in bounds])
         places = [np.arange(size + 1.0) for size in cells.max(axis=1)]

@@ -8,6 +8,7 @@ import numpy as np
 
 from graphscan.data.choice import added
 from graphscan.data.dates import as_time
+from graphscan.data.notes import Topic, restored_notes
 from graphscan.data.shapes import Disk, Rectangle
 from graphscan.data.space import Space
 from graphscan.data.wording import in_order, listing
@@ -55,8 +56,8 @@ class Backdrop:
         cls, space: Space, shading: Floats | None = None, label: str = "", **more: Any
     ) -> "Backdrop":
         shading = np.full(len(space), np.nan) if shading is None else shading
-        more |= {"paths": space.paths, "names": space.names, "crs": space.properties.get("crs")}
-        placed = space.graph, space.positions_if_any, space.lonlat
+        more |= {"paths": space.paths, "names": space.names, "crs": space.facts.crs}
+        placed = space.graph, space.positions_if_any, space.facts.in_degrees
         return cls(space.nodes, *placed, shading, label, space.areas, **more)
 
 
@@ -241,6 +242,9 @@ class ScanRecord:
     _values: tuple[Values, ...] = field(default=(), compare=False)  # of each cluster's nodes
     _data: tuple[str, ...] = field(default=(), compare=False)  # further arguments, as code
     _names: Mapping[Hashable, str] = field(default_factory=dict, compare=False)
+
+    def _has_note(self, topic: Topic) -> bool:
+        return any(note.topic is topic for note in restored_notes(self.notes))
 
     @property
     def _probability(self) -> dict[Hashable, float]:

@@ -11,6 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphscan.data.choice import decode, encode, saved_fields
+from graphscan.data.facts import facts_of, remember
+from graphscan.data.notes import restored_notes, stored_topics
 from graphscan.data.space import Space
 from graphscan.data.wording import in_order
 from graphscan.errors import InputError
@@ -23,10 +25,12 @@ _SERIES = ("flow", "demand")
 
 def record(instance: Any) -> dict[str, Any]:
     """The public fields of a result or a cluster."""
-    fields = {}
+    fields: dict[str, Any] = {}
     for name, value in saved_fields(instance).items():
         if name in ("clusters", "pareto"):
             fields[name] = [record(cluster) for cluster in value]
+        elif name == "notes":
+            fields |= {name: list(map(str, value)), **stored_topics(value)}
         elif name[0] != "_":
             fields[name] = encode(in_order(value) if isinstance(value, frozenset) else value)
     return fields
@@ -34,6 +38,8 @@ def record(instance: Any) -> dict[str, Any]:
 
 def restore(fields: Mapping[str, Any]) -> dict[str, Any]:
     values = {name: decode(value) for name, value in fields.items()}
+    if "notes" in values:
+        values["notes"] = restored_notes(values["notes"], values.pop("note_topics", None))
     return values | {
         name: frozenset(values[name]) for name in _SETS if values.get(name) is not None
     }
@@ -48,11 +54,15 @@ def record_graph(space: Space) -> dict[str, Any]:
     def kept(data: Mapping[Any, Any], *but: str) -> Any:
         return encode({key: value for key, value in data.items() if key not in but})
 
-    flows = {name: _record_series(graph, name) for name in _SERIES if "flow_unit" in graph.graph}
+    bare = nx.Graph()
+    bare.graph.update(graph.graph)
+    remember(bare, population=None)
+    flows = {name: _record_series(graph, name) for name in _SERIES if space.facts.flow_unit}
     return {
         **({"directed": True} if graph.is_directed() else {}),
         **({"series": flows} if flows else {}),
-        "properties": kept(graph.graph, "population", "dates", "last_days"),
+        "properties": kept(bare.graph, "population", "dates", "last_days"),
+        **stored_topics(space.facts.notes),
         "nodes": [
             [encode(node), kept(data, "geometry", "count", *flows)]
             for node, data in graph.nodes(data=True)
@@ -67,6 +77,8 @@ def record_graph(space: Space) -> dict[str, Any]:
 def restore_graph(data: Mapping[str, Any]) -> nx.MultiGraph:
     graph = nx.MultiDiGraph() if data.get("directed") else nx.MultiGraph()
     graph.graph.update(decode(data["properties"]))
+    if topics := data.get("note_topics"):
+        graph.graph["notes"] = restored_notes(facts_of(graph).notes, topics)
     graph.add_nodes_from((decode(node), decode(attributes)) for node, attributes in data["nodes"])
     nodes = list(graph)
     graph.add_edges_from(

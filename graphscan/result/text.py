@@ -4,8 +4,9 @@ import datetime
 import re
 import textwrap
 from collections import Counter
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 
+from graphscan.data.notes import Note, Topic, restored_notes
 from graphscan.data.wording import in_order, listing, moment, when
 from graphscan.result.records import Cluster, ScanRecord
 from graphscan.result.words import began, figures, rough, time_word, zone
@@ -169,31 +170,35 @@ def _filled(line: str, start: str) -> str:
     return wrapped.replace("\0", " ")
 
 
-def remarks_on(result: ScanRecord) -> list[str]:
-    remarks, best = list(result.notes), result.best
+def remarks_on(result: ScanRecord) -> list[Note]:
+    """The notes, and what the clusters themselves call for."""
+    own = (Note(text, Topic.ANSWER) for text in _doubts(result))
+    return [*restored_notes(result.notes), *own]
+
+
+def _doubts(result: ScanRecord) -> Iterator[str]:
+    best = result.best
     unpriced = getattr(result.search, "penalty", None) == 0 and hasattr(result.search, "within")
     if best and unpriced and len(best.nodes) > max(result.graph_size / 3, 1):
-        remarks.append(
+        yield (
             f"The best cluster holds {len(best.nodes) / result.graph_size:.0%} of the nodes, as it "
             "often does in noise. To find out where a cluster is, use the Bayesian search; "
             "to keep the proof, give the search a small neighborhood (within) or a penalty."
         )
     if best and best.probability is not None and best.score <= 0:
-        remarks.append(
+        yield (
             "The data favors no cluster, since the log Bayes factor is below 0. The probabilities "
             "say where one would be if there were one."
         )
     looks_back = result.time is not None and result.time._scanned_every is None
-    if best and looks_back and result.max_clusters > 1 and result.further == "disjoint":
-        remarks += [
+    apart = result.max_clusters > 1 and result.further == "disjoint"
+    if best and best.probability is None and looks_back and apart:
+        yield (
             "Further clusters share no node with earlier ones. To find a second outbreak in the "
             "same place, use further='disjoint-in-time' (--further)."
-        ] * (best.probability is None)
-    if result.undecided and not any("cut short" in note for note in result.notes):
-        remarks.append(
-            f"{result.undecided:,} replicates were cut short, so the p-values may be too high."
         )
-    return remarks
+    if result.undecided and not result._has_note(Topic.CUT_SHORT):
+        yield f"{result.undecided:,} replicates were cut short, so the p-values may be too high."
 
 
 def settings(result: ScanRecord) -> list[str]:

@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from graphscan.data.choice import Choice
+from graphscan.data.notes import Topic
 from graphscan.data.traits import Trait
 from graphscan.data.wording import moment, when
 from graphscan.result.records import SIGNIFICANT, Cluster, ScanRecord
@@ -117,7 +118,7 @@ def caption(cluster: Cluster, words: Vocabulary) -> str:
     return ", ".join(parts + ["not proved"] * (not cluster.optimal and not estimated))
 
 
-def summary(result: ScanRecord) -> list[str]:
+def summary(result: ScanRecord, by_threshold: bool = False) -> list[str]:
     """A few sentences for a reader who does not know the method."""
     if (best := result.best) is None:
         return [f"{headline(result)} was found among {several(result.graph_size, 'node')}."]
@@ -126,7 +127,8 @@ def summary(result: ScanRecord) -> list[str]:
     kind = f"{plume} now reaches" if best.sources else "The most anomalous cluster holds"
     said = [f"{kind} {len(best.nodes):,} of the {result.graph_size:,} nodes{during}."]
     said += _members(result, best) + _size_of_effect(best, result.score._words)
-    said.append(_chance(result, best))
+    if not by_threshold or best.probability is not None:
+        said.append(_chance(result, best))
     if best.probability is not None:
         sure = sum(best.probability.get(node, 0.0) >= 0.5 for node in best.nodes)
         said.append(
@@ -177,7 +179,7 @@ def _size_of_effect(cluster: Cluster, words: Vocabulary) -> list[str]:
 
 def is_overconfident(result: ScanRecord) -> bool:
     tested = any(each.p_value is not None for each in result.clusters)
-    return tested and any("p-values are too small" in note for note in result.notes)
+    return tested and result._has_note(Topic.OVERCONFIDENT)
 
 
 def _chance(result: ScanRecord, cluster: Cluster) -> str:

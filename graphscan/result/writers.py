@@ -10,8 +10,9 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
+from graphscan.data.facts import facts_of
 from graphscan.data.files import writing
-from graphscan.data.space import Space, is_lonlat, positions_of
+from graphscan.data.space import Space, positions_of
 from graphscan.data.wording import in_order, when
 from graphscan.result import tables
 from graphscan.result.geojson import collection, node_geometries
@@ -158,7 +159,7 @@ def write_graphml(result: ScanRecord, graph: nx.Graph, path: Path) -> None:
     def legal(values: dict[str, Any]) -> dict[str, Any]:
         return {_legal(key): _legal(value) for key, value in values.items()}
 
-    plain, axes = nx.Graph(), ("lon", "lat") if is_lonlat(graph.graph) else ("x", "y")
+    plain, axes = nx.Graph(), ("lon", "lat") if facts_of(graph).in_degrees else ("x", "y")
     if isinstance(graph.graph.get("crs"), str):
         plain.graph["crs"] = graph.graph["crs"]
     for (node, values), pos in zip(

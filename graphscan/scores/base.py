@@ -8,6 +8,7 @@ import numpy as np
 
 from graphscan.data.choice import Choice
 from graphscan.data.inputs import Estimator, Inputs
+from graphscan.data.notes import Topic
 from graphscan.data.traits import Trait
 from graphscan.errors import InputError, check_choice
 from graphscan.scores.custom import FORMULAS, custom_model
@@ -86,18 +87,20 @@ class Score(Choice):
         """Check the data and reduce it to sums."""
         return custom_model(self, getattr(self, "formula", "sum"), inputs)
 
-    def _check_null(self, inputs: Inputs) -> None:
-        """Refuse data from which no replicate can be drawn."""
+    def _check_null(self, inputs: Inputs, model: Model) -> None:
+        """Refuse data from which no replicate can be drawn, and note what replicates leave out."""
+        if inputs.estimator or self._estimators:
+            other = ", and so does the NegativeBinomial score" if self._has(Trait.CASES) else ""
+            inputs.note(
+                "The replicates take the estimates for the truth, so the p-values are too small, "
+                f"often by far. A Monitor's learned threshold allows for that{other}.",
+                Topic.OVERCONFIDENT,
+            )
 
-    def _null_notes(self, inputs: Inputs, model: Model) -> list[str]:
-        """What the replicates leave out, and so what is wrong with the p-values."""
-        if inputs.estimator is None and not isinstance(getattr(self, "std", None), Estimator):
-            return []
-        other = ", and so does the NegativeBinomial score" * self._has(Trait.CASES)
-        return [
-            "The replicates take the estimates for the truth, so the p-values are too small, often "
-            f"by far. A Monitor's learned threshold allows for that{other}."
-        ]
+    @property
+    def _estimators(self) -> list[Estimator]:
+        """Those among its own arguments."""
+        return [each for each in vars(self).values() if isinstance(each, Estimator)]
 
     @property
     def _signs(self) -> tuple[float, ...]:

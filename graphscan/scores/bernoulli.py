@@ -47,7 +47,8 @@ class Bernoulli(DirectedScore):
             against_outside=True,
         )
 
-    def _check_null(self, inputs: Inputs) -> None:
+    def _check_null(self, inputs: Inputs, model: Model) -> None:
+        super()._check_null(inputs, model)
         population = inputs.baseline()
         require_whole(inputs, inputs.count, "count")
         require_whole(inputs, population, "baseline")

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from graphscan.data.notes import Note, Topic
 from graphscan.solvers.arrays import Floats
 
 _GRID = np.geomspace(
@@ -94,15 +95,16 @@ def _fences(count: Floats, mean: Floats, signs: tuple[float, ...]) -> tuple[Floa
     return low, high
 
 
-def overdispersion_note(count: Floats, mean: Floats, signs: tuple[float, ...]) -> list[str]:
+def overdispersion_note(count: Floats, mean: Floats, signs: tuple[float, ...]) -> list[Note]:
     """For counts that plainly vary more than a Poisson null allows."""
     count, mean = count[mean > 0], mean[mean > 0]
     if len(count) < 10 or np.mean((count - mean) ** 2 / mean) < 2:
         return []
     dispersion, typical = Dispersion.of_cells(count, mean, signs), _typical(mean)
     least, likely = (1 + typical * dispersion.quantile(share) for share in (0.05, 0.5))
-    return [
+    text = (
         f"The counts are overdispersed, with a variance of about {likely:,.1f} times their mean, "
         "so the p-values are too small. The negative binomial score allows for this, "
         "given expected counts."
-    ] * (least > 1.5)
+    )
+    return [Note(text, Topic.OVERCONFIDENT)] if least > 1.5 else []

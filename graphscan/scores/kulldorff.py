@@ -8,6 +8,7 @@ import numpy as np
 
 from graphscan.data.choice import added
 from graphscan.data.inputs import Inputs
+from graphscan.data.notes import Note, Topic
 from graphscan.data.traits import Need, Trait
 from graphscan.errors import check_choice, check_number, check_whole
 from graphscan.scores.base import LIKELIHOOD, OF_CASES, DirectedScore
@@ -73,24 +74,24 @@ class Kulldorff(DirectedScore):
             form, cases, people, draw, cases, form.rate * people, mass, against_outside=True
         )
 
-    def _null_notes(self, inputs: Inputs, model: Model) -> list[str]:
-        dispersed = overdispersion_note(model.count, model.expected, self._signs)
-        return super()._null_notes(inputs, model) + dispersed
+    def _check_null(self, inputs: Inputs, model: Model) -> None:
+        super()._check_null(inputs, model)
+        inputs.notes += overdispersion_note(model.count, model.expected, self._signs)
 
     def _adjusted(self, count: Floats, population: Floats, inputs: Inputs) -> Floats:
         if self.trend == "stratified":
             return standardized(count, population, count.shape[1])
         if self.trend == "fit":
             population = with_trend(population, growth := fitted_growth(count, population))
-            inputs.notes.append(f"The fitted trend is {100 * growth:+.3g}% a step.")
+            inputs.note(f"The fitted trend is {100 * growth:+.3g}% a step.")
         elif self.trend is not None:
             population = with_trend(population, self.trend)
         else:
-            inputs.notes.extend(_trend_note(count, population))
+            inputs.notes += _trend_note(count, population)
         return standardized(count, population, self.period) if self.period else population
 
 
-def _trend_note(count: Floats, population: Floats) -> list[str]:
+def _trend_note(count: Floats, population: Floats) -> list[Note]:
     """A change everywhere passes for a cluster, or hides one. Most nodes must share it, so that
     an outbreak is not taken for it."""
     half = count.shape[1] // 2
@@ -104,11 +105,12 @@ def _trend_note(count: Floats, population: Floats) -> list[str]:
     if not (shared and early.any() and late.any()):
         return []
     ratio = (late.sum() / after.sum()) / (early.sum() / before.sum())
-    return [
+    text = (
         f"The rate in the second half of the steps is {ratio:.2g} times that in the first, with a "
         "like change at most nodes. To look for clusters apart from that, adjust for the trend "
         "(--trend stratified)."
-    ] * bool(abs(np.log(ratio)) > 0.2)
+    )
+    return [Note(text, Topic.DATA)] if abs(np.log(ratio)) > 0.2 else []
 
 
 class _Stratified(Model):

@@ -11,7 +11,7 @@ from graphscan.errors import check_number
 from graphscan.scores.base import EXPECTATION_BASED, DirectedScore
 from graphscan.scores.dispersion import Dispersion
 from graphscan.scores.model import Model
-from graphscan.scores.poisson import population_note
+from graphscan.scores.poisson import note_if_population
 from graphscan.solvers.arrays import Floats, Ints
 from graphscan.solvers.forms import POISSON, Form
 from graphscan.temporal.baselines import Baseline, EstimateError
@@ -59,7 +59,7 @@ class NegativeBinomial(DirectedScore):
         counts, baselines = inputs.cases()
         dispersion = self._dispersion(inputs, counts, baselines)
         count, expected = inputs.recent(counts), inputs.recent(baselines)
-        inputs.notes.extend(note + _SCALE for note in population_note(count, expected))
+        note_if_population(inputs, count, expected, _SCALE)
         weight = 1 / (1 + dispersion.quantile(0.5) * expected)
         error = None
         if isinstance(inputs.estimator, Baseline):
@@ -81,14 +81,14 @@ class NegativeBinomial(DirectedScore):
             dispersion, source = Dispersion.of_cells(counts[past], baselines[past]), "the history"
         else:
             dispersion, source = Dispersion.of_cells(counts, baselines, self._signs), "the counts"
-        inputs.notes.append(
+        inputs.note(
             f"The negative binomial's size is estimated from {source} as "
             f"{1 / dispersion.quantile(0.5):,.3g}; smaller is noisier."
         )
         return dispersion
 
-    def _null_notes(self, inputs: Inputs, model: Model) -> list[str]:
-        return []
+    def _check_null(self, inputs: Inputs, model: Model) -> None:
+        """Its replicates allow for the errors of estimates."""
 
 
 @dataclass(frozen=True)

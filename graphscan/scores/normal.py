@@ -68,7 +68,7 @@ def _of_repeats(inputs: Inputs, known: Floats, sizes: Floats) -> Model:
     sums = partial(_cell_sums, cells, sizes.shape, inputs.span)
     draw, numbers = partial(_dealt, sums, standard), inputs.recent(sizes)
     places = np.count_nonzero(sizes.any(axis=1))
-    inputs.notes.append(f"There are {known.size:,} measurements, at {places:,} nodes.")
+    inputs.note(f"There are {known.size:,} measurements, at {places:,} nodes.")
     form, expected = Form(NORMAL, 1.0, 1.0, total, total), known.sum() / max(total, 1.0) * numbers
     return _Measurements(form, sums(standard), numbers, draw, sums(known), expected, sizes.sum(1))
 

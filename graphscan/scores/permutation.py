@@ -67,7 +67,7 @@ class Permutation(DirectedScore):
         form = Form(KULLDORFF, 1.0, 1.0, total, total)
         return Model(form, cases, expected, draw, cases, expected, inputs.count.sum(1))
 
-    def _check_null(self, inputs: Inputs) -> None:
+    def _check_null(self, inputs: Inputs, model: Model) -> None:
         require_whole(inputs, inputs.count, "count")
         if inputs.count.sum() >= 1e9:
             raise InputError("Permutation replicates need under a billion cases")

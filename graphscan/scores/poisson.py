@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 
 from graphscan.data.inputs import Inputs
+from graphscan.data.notes import Topic
 from graphscan.data.traits import Trait
 from graphscan.scores.base import EXPECTATION_BASED, OF_CASES, DirectedScore
 from graphscan.scores.dispersion import overdispersion_note
@@ -33,26 +34,26 @@ class Poisson(DirectedScore):
         | {Trait.POISSON, Trait.COUNT_SUMS, Trait.POINT_COUNTS, Trait.CASE_LISTS}
     )
 
-    def _null_notes(self, inputs: Inputs, model: Model) -> list[str]:
-        dispersed = overdispersion_note(model.count, model.expected, self._signs)
-        return super()._null_notes(inputs, model) + dispersed
+    def _check_null(self, inputs: Inputs, model: Model) -> None:
+        super()._check_null(inputs, model)
+        inputs.notes += overdispersion_note(model.count, model.expected, self._signs)
 
     def _model(self, inputs: Inputs) -> Model:
         counts, baselines = inputs.cases()
         count, expected = inputs.recent(counts), inputs.recent(baselines)
-        inputs.notes.extend(population_note(count, expected))
+        note_if_population(inputs, count, expected)
         draw = partial(_draw, expected)
         return Model(Form(POISSON), count, expected, draw, count, expected, baselines.sum(1))
 
 
-def population_note(count: Floats, expected: Floats) -> list[str]:
+def note_if_population(inputs: Inputs, count: Floats, expected: Floats, more: str = "") -> None:
     """For baselines that are far too large to be expected counts."""
-    if not (count.any() and count.sum() < 0.1 * expected.sum() and expected.sum() > 100):
-        return []
-    return [
-        f"Counts total {count.sum():,.0f} and baselines {expected.sum():,.0f}. If the "
-        "baseline is a population rather than an expected count, use the Kulldorff score."
-    ]
+    if count.any() and count.sum() < 0.1 * expected.sum() and expected.sum() > 100:
+        inputs.note(
+            f"Counts total {count.sum():,.0f} and baselines {expected.sum():,.0f}. If the baseline "
+            f"is a population rather than an expected count, use the Kulldorff score.{more}",
+            Topic.DATA,
+        )
 
 
 def _draw(expected: Floats, rng: np.random.Generator, rows: int) -> Floats:

@@ -6,6 +6,7 @@ from typing import Any, Literal
 import numpy as np
 
 from graphscan.data.inputs import Inputs
+from graphscan.data.notes import Topic
 from graphscan.errors import check_choice
 from graphscan.scores.base import LIKELIHOOD, Score
 from graphscan.scores.model import Model, presence, shuffler
@@ -74,9 +75,10 @@ def read_p_values(inputs: Inputs, null: Null) -> Floats:
     inputs.require((p > 0) & (p <= 1), p, "count", rule)
     small = (p < 0.05).sum() / size
     if null == "uniform" and small > max(0.15, 0.05 + 2 / np.sqrt(size)):
-        inputs.notes.append(
+        inputs.note(
             f"{small:.0%} of the p-values are below 0.05, so some cluster would stand out on any "
-            'graph. To ask whether the small ones lie together, test with null="shuffle".'
+            'graph. To ask whether the small ones lie together, test with null="shuffle".',
+            Topic.DATA,
         )
     return p
 

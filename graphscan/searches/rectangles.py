@@ -69,9 +69,7 @@ class Rectangles(ListingSearch):
             raise InputError("give one of size, max_size and angles")
 
     def _plan(self, space: Space) -> "_RectanglePlan":
-        by_cells = (
-            self.size is not None or self.max_size is not None or "cell_edges" in space.properties
-        )
+        by_cells = self.size is not None or self.max_size is not None or space.facts.cell_edges
         lattice = Lattice.from_labels(space) if by_cells or space.positions_if_any is None else None
         if lattice and len(lattice.shape) != 2:
             raise InputError("Rectangles needs a lattice of two axes; ForwardSelection takes more")

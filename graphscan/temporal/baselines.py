@@ -158,9 +158,9 @@ class Baseline(Estimator):
             share = weight / np.bincount(cell, weight)[cell]
             values = estimate(totals, inputs.span)[cell] * share[:, None] ** power
             values[np.isnan(means)] = np.nan
-        inputs.notes.append(f"The {name} is estimated from the series itself, by {self!r}.")
+        inputs.note(f"The {name} is estimated from the series itself, by {self!r}.")
         if name == "baseline" and (floored := int((values == self.floor).any(axis=1).sum())):
-            inputs.notes.append(
+            inputs.note(
                 f"The baseline of {floored:,} of the nodes is at its floor of {self.floor:.3g}."
             )
         return values

@@ -9,6 +9,7 @@ import pytest
 from cases import SCORES, TRIALS, data_for, rng_for, small_graph
 
 import graphscan as gs
+from graphscan.data.facts import facts_of
 
 DISKS = [gs.Disks(variant) for variant in ("alldisks", "moredisks", "center", "cNet")]
 
@@ -128,7 +129,7 @@ def test_sampled_p_values_are_uniform_and_shapes_keep_their_limits(search):
         best = gs.scan(G, score=gs.Kulldorff(), search=search, replicates=4, seed=seed).best
         p_values.append(best.p_value if best else 1)
         shares = (
-            [G.nodes[v]["baseline"] / G.graph["population"].measured.sum() for v in best.nodes]
+            [G.nodes[v]["baseline"] / facts_of(G).population.measured.sum() for v in best.nodes]
             if best
             else [0.5]
         )
@@ -183,4 +184,4 @@ def test_forward_selection_in_three_dimensions_with_empty_cells():
 def test_sizes_from_error_parameters():
     G = gs.graphs.sample_points(*planted(50_000, 0.2)[:2], epsilon=0.2, rho=0.25, delta=0.1, seed=0)
     assert sum(net for _, net in G.nodes(data="net")) == 106
-    assert G.graph["population"].size == 922
+    assert facts_of(G).population.size == 922

@@ -2,6 +2,7 @@
 
 import re
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import networkx as nx
 
@@ -53,16 +54,30 @@ def read_graph(path: FilePath, *, encoding: str | None = None) -> nx.Graph:
     .gpkg), joined by `graphs.contiguity`. Where nodes have attributes, count, baseline, x and y,
     or lon and lat, may be in any letter case.
     """
-    graph = read_network(path, encoding, False)
-    if graph.graph.pop("islands_unsaid", False):
-        warn_of_islands(graph)
-    return graph
+    return read_network(path, encoding, False).finished()
 
 
-def read_network(path: FilePath, encoding: str | None, allow_missing: bool) -> nx.Graph:
-    suffix = suffix_of(path)
+class Network(NamedTuple):
+    """A graph whose nodes a table may yet rename."""
+
+    graph: nx.Graph
+    source: Any  # for messages
+    fresh_map: bool = False  # whether its islands are still to be named
+
+    def finished(self) -> nx.Graph:
+        if self.fresh_map:
+            warn_of_islands(self.graph)
+        return self.graph
+
+
+def read_network(path: FilePath, encoding: str | None, allow_missing: bool) -> Network:
     if is_map(path):
-        return areas(path, allow_missing=allow_missing)
+        return Network(areas(path, allow_missing=allow_missing), path, fresh_map=True)
+    return Network(_read(path, encoding), path)
+
+
+def _read(path: FilePath, encoding: str | None) -> nx.Graph:
+    suffix = suffix_of(path)
     if suffix in (*markup.READERS, ".json"):
         return markup.read_markup(path, suffix, encoding)
     if suffix in _LISTS:

@@ -5,6 +5,7 @@ import re
 
 import networkx as nx
 
+from graphscan.data.facts import remember
 from graphscan.data.files import MAX_NODES, FilePath, decode, read_bytes, read_lines, to_number
 from graphscan.errors import InputError
 
@@ -20,8 +21,7 @@ def read_gwt(path: FilePath, encoding: str | None) -> nx.Graph:
         graph.add_edge(*words[:2], weight=to_number(words[2], path, number, "the weight"))
     if len(header) == 3 or not re.fullmatch("[0-9]{1,9}", size) or int(size) < len(graph):
         raise InputError(f"{path}, line 1: the header does not give the number of nodes")
-    graph.graph["unlisted"] = int(size) - len(graph)  # those without neighbors
-    return graph
+    return remember(graph, unlisted=int(size) > len(graph))
 
 
 def read_sif(path: FilePath, encoding: str | None) -> nx.Graph:

@@ -10,6 +10,7 @@ from xml.etree import ElementTree
 
 import networkx as nx
 
+from graphscan.data.facts import remember
 from graphscan.data.files import MAX_NODES, FilePath, decode, read_bytes
 from graphscan.errors import InputError
 
@@ -50,8 +51,7 @@ def _gml(data: bytes, text: Callable[[], str]) -> nx.Graph:
     if all(label is None for label in labels) or len(set(map(str, labels))) < len(
         labels
     ) - labels.count(None):
-        graph.graph["serial_ids"] = True
-        return nx.relabel_nodes(graph, str)
+        return remember(nx.relabel_nodes(graph, str), labels="serial")
     names = {node: str(data.pop("label", node)) for node, data in graph.nodes(data=True)}
     if len(set(names.values())) < len(names):
         raise ValueError("two nodes have the same label")

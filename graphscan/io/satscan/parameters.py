@@ -8,8 +8,10 @@ from typing import Any
 
 import networkx as nx
 
+from graphscan.data.facts import facts_of, remember
 from graphscan.data.files import FilePath
 from graphscan.data.neighborhoods import Radius
+from graphscan.data.notes import Note, Topic
 from graphscan.data.space import EARTH_RADIUS
 from graphscan.data.streams import Streams
 from graphscan.engine.further import CENTER_RULES
@@ -116,7 +118,7 @@ class _Translation:
         graph = self._graph()
         time = None if self.kind == SPATIAL else self._time()
         self.settings.check_rest()
-        streams = graph.graph.get("streams")
+        streams = facts_of(graph).streams
         count = Streams(list(streams)) if streams else "count"
         return {
             "G": graph,
@@ -169,9 +171,9 @@ class _Translation:
             leave_out=lenient,
             encoding=self.encoding,
         )
-        read = (note for note in graph.graph["notes"] if not note.startswith("Edges"))
-        ordered = nx.Graph(**graph.graph | {"notes": (self._note(), *read)})
-        ordered.graph["files"] = tuple(map(str, paths.values()))
+        read = (note for note in facts_of(graph).notes if note.topic is not Topic.EDGES)
+        ordered = nx.Graph(**graph.graph | {"notes": (Note(self._note()), *read)})
+        remember(ordered, files=tuple(map(str, paths.values())))
         ordered.add_nodes_from(sorted(graph.nodes(data=True)))  # as SaTScan breaks ties
         ordered.add_edges_from(graph.edges)
         return ordered

@@ -8,6 +8,7 @@ from typing import Any, Literal
 import networkx as nx
 import numpy as np
 
+from graphscan.data.facts import remember
 from graphscan.data.files import FilePath
 from graphscan.data.wording import listing, when
 from graphscan.errors import InputError, check_choice
@@ -130,9 +131,8 @@ def read_study(
         study.add_measurements(graph, timed)
     else:
         study.add_counts(graph, census, covariates, timed)
-        graph.graph["model"] = (
-            "kulldorff" if population else "bernoulli" if controls else "permutation"
-        )
+        unpopulated = "bernoulli" if controls else "permutation"
+        remember(graph, score="kulldorff" if population else unpopulated)
     if timed:
         study.describe_steps(log.say if times else log.warn)
         graph.graph |= {"dates": line.names} | (
@@ -234,7 +234,7 @@ class _Study:
             graph.nodes[node]["count"] = (
                 (row[0] or [np.nan])[0] if single else row if timed else row[0]
             )
-        graph.graph.update(model="normal", allow_missing=True)
+        remember(graph, score="normal", allow_missing=True)
 
     def add_counts(
         self, graph: nx.Graph, census: Table | None, covariates: str, timed: bool

@@ -107,8 +107,6 @@ class Assembler:
 
     def relabelled(self, graph: nx.Graph, key: Key, source: Any) -> nx.Graph:
         """With the key's values as its nodes."""
-        for flag in ("numbered", "serial_ids"):
-            graph.graph.pop(flag, None)
         if key.name is None:
             return graph
         self.meaning.log.say(f"The nodes of {short(source)} are named by its {key.name!r}.")
@@ -116,7 +114,7 @@ class Assembler:
         names = {node: f"unnamed {node}" if name is None else _plain(name) for node, name in pairs}
         if len(set(names.values())) == len(names):
             return nx.relabel_nodes(graph, names)
-        return dissolved(graph, names, self.meaning.log.warn)
+        return dissolved(graph, names)
 
     def check_covered(
         self, nodes: Sequence[Hashable], places: Ints, table: Table, source: Any

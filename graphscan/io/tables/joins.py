@@ -11,6 +11,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
+from graphscan.data.facts import facts_of
 from graphscan.data.wording import listing
 from graphscan.errors import InputError
 from graphscan.io.tables import labels
@@ -72,8 +73,9 @@ class Match(NamedTuple):
 
 def keys_of(graph: nx.Graph, only: str | None = None) -> list[Key]:
     """A graph's labels, unless they are row numbers, and each attribute that can name its nodes."""
-    nodes, areas = list(graph), "islands" in graph.graph
-    keys = [] if graph.graph.get("numbered") else [Key(None, nodes, "serial_ids" in graph.graph)]
+    nodes, facts = list(graph), facts_of(graph)
+    keys = [] if facts.labels == "rows" else [Key(None, nodes, facts.labels == "serial")]
+    areas = facts.islands is not None
     for name in dict.fromkeys(name for node in nodes[:100] for name in graph.nodes[node]):
         values = [value for _, value in graph.nodes(data=name)]
         known = [value for value in values if value is not None]

@@ -5,6 +5,7 @@ from typing import Literal
 
 import networkx as nx
 
+from graphscan.data.facts import remember
 from graphscan.data.files import FilePath, bulk
 from graphscan.errors import check_choice
 from graphscan.io.linking import link
@@ -131,7 +132,7 @@ def read_tables(
         later = reader.later(graph, tables[1], source) if series else first
         reader.add_series(graph, later, source, Recorder(roles, meaning, dayfirst, line_list), step)
     if allow_missing or partial or log.gaps or not meaning.counts:
-        graph.graph["allow_missing"] = True
+        remember(graph, allow_missing=True)
     if delaunay is None and edges is None and positioned and knn is None and radius is None:
         delaunay = len(graph) <= _AUTO_DELAUNAY
         if not delaunay:

@@ -4,8 +4,10 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+import networkx as nx
 import numpy as np
 
+from graphscan.data.facts import remember
 from graphscan.data.wording import listing, when
 from graphscan.errors import InputError
 from graphscan.io.log import ALLOW_MISSING, short
@@ -24,8 +26,8 @@ class Series:
     meaning: Meaning
     step: str | None
 
-    def read(self, records: Records) -> tuple[dict[str, Floats], dict[str, Any]]:
-        """Arrays of nodes by steps under their attributes' names, and the graph's properties."""
+    def read(self, records: Records, graph: nx.Graph) -> dict[str, Floats]:
+        """Arrays of nodes by steps under their attributes' names. The graph gets the dates."""
         records = self._new_cases(records)
         axis = self._axis(records)
         records = replace(records, steps=axis.places).where(axis.places >= 0)
@@ -45,9 +47,12 @@ class Series:
             for name, each in series.items()
         }
         periods = axis.merges or records.times.periods or _on_months(records.times.values)
-        ends = {"last_days": axis.last_days} if periods and axis.last_days else {}
-        unit = {"date_seconds": records.times.unit.seconds} if records.times.unit else {}
-        return flat, {"dates": axis.labels, **ends, **unit}
+        graph.graph["dates"] = axis.labels
+        if periods and axis.last_days:
+            graph.graph["last_days"] = axis.last_days
+        if records.times.unit:
+            remember(graph, date_seconds=records.times.unit.seconds)
+        return flat
 
     def _new_cases(self, records: Records) -> Records:
         meaning, name = self.meaning, short(records.table.path)

@@ -9,11 +9,11 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
+from graphscan.data.facts import facts_of, remember
 from graphscan.data.files import FilePath
 from graphscan.errors import InputError
-from graphscan.graphs.polygons import warn_of_islands
 from graphscan.io.log import ReadingLog, short
-from graphscan.io.networks.formats import is_network, read_network
+from graphscan.io.networks.formats import Network, is_network, read_network
 from graphscan.io.tables import edges as edge_lists
 from graphscan.io.tables import labels, layouts, places
 from graphscan.io.tables.assembly import Assembler
@@ -56,30 +56,23 @@ class Reader:
             sheet, graph = assembler.keyed(self._sheet(table, timed, static, []), None), nx.Graph()
             graph.add_nodes_from(sheet.ids.cells[:, sheet.place])
             return graph, sheet, table.path
-        if isinstance(edges, nx.Graph) or is_network(edges):
-            given = isinstance(edges, nx.Graph)
-            graph = (
-                edges.copy()
-                if given
-                else read_network(edges, self.dialect.encoding, self.meaning.allow_missing)
-            )
-            source, keys = (
-                graph.graph.pop("file", "the graph") if given else edges,
-                keys_of(graph, graph_id),
-            )
+        if isinstance(edges, nx.Graph):
+            edges = Network(edges.copy(), "the graph")
+        elif not isinstance(edges, Network) and is_network(edges):
+            edges = read_network(edges, self.dialect.encoding, self.meaning.allow_missing)
+        if isinstance(edges, Network):
+            graph, source, keys = edges.graph, edges.source, keys_of(edges.graph, graph_id)
             sheet = self._sheet(_by_ends(table, graph), timed, static, keys)
             try:
                 match = assembler.match(sheet, keys, source)
             except InputError:
                 _check_not_links(sheet, graph)
                 raise
-            unsaid = graph.graph.pop("islands_unsaid", False)
             graph = assembler.relabelled(graph, match.key, source)
-            if graph.graph.pop("unlisted", 0):  # a GWT file lists no node without neighbors
+            if facts_of(graph).unlisted:
                 ids = sheet.ids.cells[:, match.column]
                 graph.add_nodes_from(ids[(labels.positions(ids, list(graph)) < 0) & (ids != "")])
-            if unsaid:
-                warn_of_islands(graph, log.warn)
+            graph = edges._replace(graph=remember(graph, labels="ids", unlisted=False)).finished()
             return graph, assembler.keyed(sheet, match), source
         rows = edge_lists.read_edge_table(edges, ends, replace(self.dialect, sheet=None))
         sheet = self._sheet(table, timed, static, keys := edge_lists.column_keys(rows))
@@ -139,14 +132,12 @@ class Reader:
             for part, columns in parts.items()
         }
         said = ", ".join(f"{part} from {names}" for part, names in named.items() if names)
-        adjusted = " Baselines are expected counts, adjusted for the strata." * people
-        how = (adjusted or " The strata are summed.") if strata else ""
+        adjusted = " Baselines are expected counts, adjusted for the strata."
+        how = "" if not strata else adjusted if people else " The strata are summed."
         if sheet.layout != "by date":
             self.meaning.log.say(f"{short(table.path)} gives {said}.{how}")
         if people and (strata or (baseline == table.find("population") and sheet.layout != "long")):
-            graph.graph["model"] = "kulldorff"
-        if people and strata:
-            graph.graph["adjusted"] = True
+            remember(graph, score="kulldorff", adjusted=bool(strata))
 
     def later(self, graph: nx.Graph, table: Table, source: Any) -> Sheet:
         """A second table, which may name the nodes by any of their attributes."""
@@ -171,14 +162,13 @@ class Reader:
         nodes = list(graph)
         sheet, numbers = self.assembler.placed(sheet, nodes, source)
         self._describe(graph, sheet)
-        arrays, properties = Series(nodes, self.meaning, step).read(recorder.read(sheet, numbers))
-        graph.graph.update(properties)
+        arrays = Series(nodes, self.meaning, step).read(recorder.read(sheet, numbers), graph)
         for name, rows in arrays.items():
             nx.set_node_attributes(graph, dict(zip(nodes, rows, strict=True)), name)
 
 
 class _Silent(ReadingLog):
-    def warn(self, note: str) -> None:
+    def warn(self, text: str) -> None:
         """The rows that are left out here are reported once, with the series."""
 
 
@@ -194,13 +184,12 @@ def _check_not_links(sheet: Sheet, graph: nx.Graph) -> None:
 
 def _by_ends(table: Table, graph: nx.Graph) -> Table:
     """For the segments of a graph, a table that has the two ends of each gets those as its ids."""
-    ends = edge_lists.named_ends(table) if "segments" in graph.graph else None
+    segments = facts_of(graph).segments
+    ends = edge_lists.named_ends(table) if segments else None
     if ends is None or table.find("id") is not None:
         return table
     pairs = table.cells[:, ends].tolist()
-    ids = [
-        " ".join(pair if graph.graph["segments"] == "directed" else sorted(pair)) for pair in pairs
-    ]
+    ids = [" ".join(pair if segments == "directed" else sorted(pair)) for pair in pairs]
     return replace(
         table, names=["id", *table.names], cells=np.c_[np.array(ids, object), table.cells]
     )

@@ -3,6 +3,7 @@
 from collections.abc import Hashable, Sequence
 from typing import Any
 
+from graphscan.data.notes import Note
 from graphscan.data.wording import in_order, listing, when
 from graphscan.result import words
 from graphscan.result.pictures import series
@@ -55,7 +56,7 @@ def _verdict(alert: Any, standing: str) -> tuple[str, str]:
 
 
 def of_alerts(
-    alerts: Sequence[Any], graph: Any, title: str | None, command: str, notes: Sequence[str]
+    alerts: Sequence[Any], graph: Any, title: str | None, command: str, notes: Sequence[Note]
 ) -> str:
     if not alerts:
         heading = title or "No step has been scanned yet"
@@ -66,6 +67,7 @@ def of_alerts(
     names = {node: name for node, name in names.items() if isinstance(name, str)}
     dates = f"{when(alerts[0].date)} to {when(last.date)}"
     alarms = [_alarm_row(a, age, names) for a, age in zip(alerts, standing, strict=True) if a.alarm]
+    found["cautions"][:0] = [note for note in notes if note.caution]
     return render(
         "monitor.html",
         title=title or headline,
@@ -75,7 +77,7 @@ def of_alerts(
         counts=f"{words.several(len(alarms), 'alarm')}, {standing.count('new'):,} of them new",
         scores=image(series.scores(alerts, bare_figure((8, 2.8)).subplots())),
         alarms=table(alarms[::-1]),
-        found=found | {"summary": [each for each in found["summary"] if "no p-value" not in each]},
-        notes=notes,
+        found=found | {"summary": words.summary(last.result, by_threshold=True)},
+        notes=[note for note in notes if not note.caution],
         command=command,
     )

@@ -18,7 +18,6 @@ from graphscan.result.records import Cluster, ScanRecord
 from graphscan.result.report.drawing import Drawing
 
 _DETAILED, _ROWS = 20, 1000  # clusters that get a section; the rows of one table
-_WARNINGS = ("p-values", "cut short", "--trend", "a population rather", "counted twice", "disagree")
 _HEADINGS = {"p_value": "p-value", "no_data": "no data", "connecting": "only connects"}
 
 
@@ -118,8 +117,8 @@ def findings(result: ScanRecord, graph: Any, pos: Any) -> dict[str, Any]:
         "headline": words.headline(result),
         "method": words.method(result),
         "summary": words.summary(result),
-        "cautions": [each for each in remarks if _is_caution(each, result)],
-        "notes": [each for each in remarks if not _is_caution(each, result)],
+        "cautions": [each for each in remarks if each.caution],
+        "notes": [each for each in remarks if not each.caution],
         "table": _clusters_table(result),
         "map": scene and Drawing(result, scene).context(),
         "picture": pictured and image(clusters.draw(result, pictured, None, bare_figure)),
@@ -129,11 +128,6 @@ def findings(result: ScanRecord, graph: Any, pos: Any) -> dict[str, Any]:
         "settings": text.settings(result),
         "size": words.several(result.graph_size, "node"),
     }
-
-
-def _is_caution(remark: str, result: ScanRecord) -> bool:
-    """Whether it bears on the answer, and not only on what was read."""
-    return remark not in result.notes or any(w in remark for w in _WARNINGS)
 
 
 def render(template: str, **context: Any) -> str:

@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from graphscan.data.notes import Note, Topic
 from graphscan.data.space import Space
 from graphscan.data.traits import Need, Trait
 from graphscan.plans.averaging import (
@@ -26,9 +27,10 @@ from graphscan.solvers.arrays import Flags, Floats, Ints
 from graphscan.solvers.bayes.likelihood import mean_ratios
 from graphscan.solvers.watch import Watch
 
-_DISAGREEMENT = (
+_DISAGREEMENT = Note(
     "The chains disagree on some probabilities. Take the cluster's outline as rough, and compare "
-    "it with another seed's."
+    "it with another seed's.",
+    Topic.ANSWER,
 )
 
 
@@ -88,7 +90,7 @@ class _BayesianPlan(AveragingPlan):
         (nodes,) = spread(self._likeliest, [probability])
         (layer,) = spread(partial(_likeliest_layer, posterior.survey), [nodes])
         notes = () if posterior.settled and _agree(halves) else (_DISAGREEMENT,)
-        return finding_for(nodes, score, layer, probability, notes)
+        return finding_for(nodes, score, layer, probability, *notes)
 
     def _likeliest(self, probability: Floats, watch: Watch) -> Ints:
         """The best connected set, unless a round one is better."""

@@ -64,7 +64,7 @@ class Plume(Search):
         check_number("min_share", self.min_share, 0, 1, ends="()")
 
     def _plan(self, space: Space) -> "_PlumePlan":
-        simulated = "flow_unit" in space.properties and "period" in space.properties
+        simulated = space.facts.flow_unit and space.facts.period
         return _PlumePlan(Hydraulics(space, float(self.min_share)) if simulated else Travel(space))
 
 

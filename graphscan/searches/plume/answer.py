@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from graphscan.data.notes import Note
 from graphscan.plans.averaging import LEAST, finding_for, likeliest
 from graphscan.plans.base import Finding
 from graphscan.searches.plume.evidence import Evidence, log_bayes_factor
@@ -34,7 +35,7 @@ def answer(evidence: Evidence, watch: Watch) -> Finding:
     nodes = likeliest(probability) if probability.any() else posterior.sources[:1]
     first, timing = _timing(hypotheses, posterior.chances.sum(axis=0).cumsum())
     layer = replace(best.layer, steps=slice(first, len(weights)))
-    finding = finding_for(nodes, score, layer, probability, hypotheses.clock.notes)
+    finding = finding_for(nodes, score, layer, probability, *map(Note, hypotheses.clock.notes))
     details = {
         "sources": _ranked(posterior.of_sources(len(sensors))),
         "arrival": _arrival(hypotheses, forecast, nodes),

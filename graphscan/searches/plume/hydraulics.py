@@ -31,10 +31,10 @@ class Hydraulics(Transport):
 
     def __init__(self, space: Space, min_share: float) -> None:
         super().__init__(space)
-        facts, self.min_share = space.properties, min_share
-        self.resolution, self.demand_unit = facts["period"], facts["flow_unit"]
-        self.unit, self.hours = self.resolution / TICK, facts["hours"]
-        self.start, self.time_of_day = facts["start"], datetime.timedelta(hours=facts["clock"])
+        facts, self.min_share = space.facts, min_share
+        self.resolution, self.demand_unit = facts.period or 0.0, facts.flow_unit or ""
+        self.unit, self.hours = self.resolution / TICK, facts.hours
+        self.start, self.time_of_day = facts.start, datetime.timedelta(hours=facts.clock)
         self.pipes, self.flow = _links(space)
         _, self.runs, periods = self.flow.shape
         none = np.zeros(periods, np.float32)
@@ -47,7 +47,7 @@ class Hydraulics(Transport):
             said = f"The model's hour 0 is taken to be {when(clock.origin)}; {_START} sets it."
             simulated = self.flow.shape[2] * self.resolution
             repeated = f"Flows after its hour {simulated:g} repeat those of the day before."
-            return replace(clock, notes=(said, repeated)[: 1 + (clock.now > simulated)])
+            return replace(clock, notes=(said, repeated) if clock.now > simulated else (said,))
         if clock.hours[0] < 0:
             raise InputError(f"step {when(clock.labels[0])} comes before the model's start")
         if clock.now > self.hours + 1e-9:

@@ -38,7 +38,7 @@ class Transport(ABC):
     demand_unit: str | None = None
 
     def __init__(self, space: Space) -> None:
-        self.label_unit = space.properties.get("date_seconds", 3600) / 3600  # as a reader found it
+        self.label_unit = space.facts.date_seconds / 3600  # as a reader found it
 
     @abstractmethod
     def clock(self, labels: Labels) -> Clock:
