@@ -12,7 +12,7 @@ from graphscan.engine import parallel
 from graphscan.engine.further import CENTER_RULES, Earlier, compatible
 from graphscan.engine.layer_search import LayerSearch, Outcome, merge
 from graphscan.plans.averaging import AveragingPlan, serially
-from graphscan.plans.base import Finding, Plan
+from graphscan.plans.base import Finding, MaximizingPlan, Plan
 from graphscan.plans.layers import Problem
 from graphscan.solvers.arrays import Flags
 from graphscan.solvers.watch import Watch
@@ -26,10 +26,9 @@ class ClusterFinder:
 
     def outcomes(self, plan: Plan, problem: Problem, most: int, rule: str) -> list[Outcome]:
         """The last has no finding if the clusters ran out, or the time."""
-        if rule in CENTER_RULES and most > 1:
-            listed = parallel.run(
-                partial(_by_center, plan, problem, most, rule), [None], self.watch, 1
-            )
+        if rule in CENTER_RULES and most > 1 and isinstance(plan, MaximizingPlan):
+            by_center = partial(_by_center, plan, problem, most, rule)
+            listed = parallel.run(by_center, [None], self.watch, 1)
             if listed and not self.watch.overdue():
                 return [Outcome(finding) for finding in listed[0]] or [Outcome()]
         earlier = Earlier(len(problem.model.mass), (), rule == "disjoint-in-time")
@@ -39,7 +38,7 @@ class ClusterFinder:
                 return [*outcomes, Outcome(None, outcomes[0].upper_bound)]
             if isinstance(plan, AveragingPlan):
                 outcomes.append(self._estimate(plan, problem, earlier.taken(slice(None)), outcomes))
-            else:
+            elif isinstance(plan, MaximizingPlan):
                 outcomes.append(self._best(LayerSearch(plan, problem, earlier)))
             if (finding := outcomes[-1].finding) is None:
                 break
@@ -93,6 +92,6 @@ class ClusterFinder:
 
 
 def _by_center(
-    plan: Plan, problem: Problem, most: int, rule: str, _: None, watch: Watch
+    plan: MaximizingPlan, problem: Problem, most: int, rule: str, _: None, watch: Watch
 ) -> list[Finding]:
     return list(islice(compatible(plan.by_center(problem, watch), rule), most))

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from graphscan.engine.further import Earlier
-from graphscan.plans.base import Finding, Plan, Task
+from graphscan.plans.base import Finding, MaximizingPlan, Task
 from graphscan.plans.layers import Problem
 from graphscan.solvers.tally import TIE, UPDATES, Tally
 from graphscan.solvers.watch import Watch
@@ -48,7 +48,7 @@ def merge(outcomes: Iterable[Outcome]) -> Outcome:
 class LayerSearch:
     """The search of the observed data, one part at a time."""
 
-    plan: Plan
+    plan: MaximizingPlan
     problem: Problem
     earlier: Earlier
     start: Outcome = Outcome()  # what other parts have found

@@ -14,7 +14,7 @@ from graphscan.data.streams import Streams
 from graphscan.data.traits import Need, Trait
 from graphscan.engine.refusals import Roles, check_choices, check_need
 from graphscan.errors import InputError, check_kind
-from graphscan.plans.base import Plan
+from graphscan.plans.base import MaximizingPlan, Plan
 from graphscan.plans.emerging import series_plan
 from graphscan.plans.layers import Problem, StreamProblem, smoothed, summed
 from graphscan.plans.search import Search
@@ -73,11 +73,8 @@ class Setup:
             )
         if self.search._has(Trait.FLOW):
             problem = replace(problem, labels=inputs.labels)
-        plan = (
-            series_plan(self.plan)
-            if problem.regional or isinstance(self.time, Emerging)
-            else self.plan
-        )
+        plan, by_step = self.plan, problem.regional or isinstance(self.time, Emerging)
+        plan = series_plan(plan) if by_step and isinstance(plan, MaximizingPlan) else plan
         sampled = self._check_sample(inputs, tested)
         read = (note for each in streams.values() for note in each.notes)
         notes = dict.fromkeys([*self.space.facts.notes, *self._notes(inputs), *read])

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from graphscan.data.notes import Note
-from graphscan.plans.base import Finding, Plan, Task
+from graphscan.plans.base import Finding, Plan
 from graphscan.plans.layers import Layer, Problem
 from graphscan.solvers.arrays import Flags, Floats, Ints
 from graphscan.solvers.bayes.rounds import nearest_source
@@ -38,9 +38,6 @@ class AveragingPlan(Plan):
     @abstractmethod
     def evidence(self, problem: Problem, seed: int, spread: Spread) -> Callable[[Floats], float]:
         """The function from one row of data to the score that `estimate` would give it."""
-
-    def scan(self, task: Task) -> None:
-        raise NotImplementedError("an average has no best set in each layer")
 
     def statistics(
         self, problem: Problem, values: Floats, levels: Floats, seed: int, watch: Watch

@@ -61,15 +61,32 @@ class Task(NamedTuple):
 class Plan(ABC):
     """A search prepared for one graph. It holds arrays only, so that it can go to a worker."""
 
-    parts = 1  # that can be searched side by side
     rows = 64  # replicates to search at once
-    penalty = 0.0  # per node
     distance: str | None = None  # how nearness is measured, for the summary
     averages = False  # whether its score is a log Bayes factor, and its cluster an estimate
     first_step = 0  # what the first of steps without labels is called
-    prunes = False  # whether a layer costs so much that bounding several at once pays
     random = False  # whether the search itself needs a seed
     pareto: Callable[[Problem, Watch], list[Finding]] | None = None
+
+    @abstractmethod
+    def statistics(
+        self, problem: Problem, values: Floats, levels: Floats, seed: int, watch: Watch
+    ) -> Floats:
+        """For each row of data, its score so far and a bound on what was left undecided.
+
+        With `levels`, ascending, a score need only tell which of them it reaches.
+        """
+
+    def partition(self, problem: Problem, layer: Layer | None) -> tuple[Rectangle, ...]:
+        return ()
+
+
+class MaximizingPlan(Plan):
+    """Its statistic is the best score of any set in any layer."""
+
+    parts = 1  # that can be searched side by side
+    penalty = 0.0  # per node
+    prunes = False  # whether a layer costs so much that bounding several at once pays
 
     @abstractmethod
     def scan(self, task: Task) -> None:
@@ -78,10 +95,6 @@ class Plan(ABC):
     def statistics(
         self, problem: Problem, values: Floats, levels: Floats, seed: int, watch: Watch
     ) -> Floats:
-        """For each row of data, its score so far and a bound on what was left undecided.
-
-        With `levels`, ascending, a score need only tell which of them it reaches.
-        """
         tally = Tally.blank(len(values), levels=levels)
         self.tally_rows(partial(problem.layers, values), tally, watch)
         return np.array([tally.score, np.where(watch.overdue(), np.inf, tally.bound)])
@@ -137,15 +150,12 @@ class Plan(ABC):
         """The best set of each center, the highest first."""
         raise InputError("this needs a search whose sets have centers, such as Circles")
 
-    def partition(self, problem: Problem, layer: Layer | None) -> tuple[Rectangle, ...]:
-        return ()
-
     def finalize(self, finding: Finding, taken: Flags, watch: Watch) -> Finding:
         """The set to report for the best one, such as a smaller one with the same score."""
         return finding
 
 
-class NeighborhoodPlan(Plan):
+class NeighborhoodPlan(MaximizingPlan):
     """A search within neighborhoods, the whole graph being one."""
 
     def __init__(self, space: Space, within: Neighborhood | None) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from graphscan.data.space import Space
 from graphscan.errors import InputError
-from graphscan.plans.base import Plan, Task
+from graphscan.plans.base import MaximizingPlan, Task
 from graphscan.plans.listing import tally_regions
 from graphscan.plans.regions import Regions
 from graphscan.solvers.arrays import Floats, Ints
@@ -16,7 +16,7 @@ from graphscan.solvers.arrays import Floats, Ints
 _CHUNK = 2**12  # sets to score at once
 
 
-class CustomPlan(Plan):
+class CustomPlan(MaximizingPlan):
     def __init__(self, name: str, sets: Iterable[Iterable[Hashable]], space: Space) -> None:
         numbered = filter(None, (_numbers(name, nodes, space) for nodes in sets))
         chunks = iter(lambda: list(islice(numbered, _CHUNK)), [])

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from graphscan.plans.base import Finding, Plan, Task, best_subset
+from graphscan.plans.base import Finding, MaximizingPlan, Task, best_subset
 from graphscan.plans.layers import Layer
 from graphscan.plans.listing import assess, tally_regions
 from graphscan.plans.walking import Domains
@@ -23,7 +23,7 @@ _SMALL = 16  # nodes: a neighborhood that is always searched to the end
 _BUDGET = 1e8  # values visited in larger ones, for each row: about a second
 
 
-def series_plan(plan: Plan) -> Plan:
+def series_plan(plan: MaximizingPlan) -> MaximizingPlan:
     return _Branching(plan) if isinstance(plan, Domains) else _Listed(plan)
 
 
@@ -33,8 +33,8 @@ def _single_steps(layer: Layer) -> Iterator[Layer]:
     )
 
 
-class _Wrapper(Plan):
-    def __init__(self, plan: Plan) -> None:
+class _Wrapper(MaximizingPlan):
+    def __init__(self, plan: MaximizingPlan) -> None:
         self.parts, self.distance, self.rows = plan.parts, plan.distance, min(plan.rows, 16)
 
     def scan(self, task: Task) -> None:
@@ -58,7 +58,7 @@ class _Wrapper(Plan):
 
 
 class _Listed(_Wrapper):
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: MaximizingPlan) -> None:
         super().__init__(plan)
         self.plan = plan
 

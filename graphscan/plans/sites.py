@@ -12,7 +12,7 @@ from graphscan.data.sampling import Population
 from graphscan.data.shapes import Rectangle
 from graphscan.data.space import Space
 from graphscan.errors import InputError
-from graphscan.plans.base import Finding, Plan
+from graphscan.plans.base import Finding, MaximizingPlan
 from graphscan.plans.layers import Layer
 from graphscan.plans.restrictions import ListingSearch
 from graphscan.solvers.arrays import Flags, Floats, Ints
@@ -45,7 +45,7 @@ class Sites:
         return Limits(low * baseline, (1 - low) * baseline, least, (1 - few) * cases, *limits[4:])
 
 
-class ShapePlan(Plan):
+class ShapePlan(MaximizingPlan):
     """A plan whose clusters have a shape, by which those of a sample are recounted."""
 
     sites: Sites | None = None

@@ -9,7 +9,7 @@ from graphscan.data.shapes import Rectangle
 from graphscan.data.space import Space
 from graphscan.data.traits import Need, Trait
 from graphscan.errors import check_number, check_whole
-from graphscan.plans.base import Finding, Plan, Task
+from graphscan.plans.base import Finding, MaximizingPlan, Task
 from graphscan.plans.layers import Layer, Problem
 from graphscan.plans.listing import assess
 from graphscan.plans.search import Search
@@ -122,7 +122,7 @@ def _standardization(
     )[0]
 
 
-class _ForwardSelectionPlan(Plan):
+class _ForwardSelectionPlan(MaximizingPlan):
     def __init__(self, search: ForwardSelection, lattice: Lattice) -> None:
         self.search, self.lattice = search, lattice
         self.smoother = _Smoother(lattice.shape, search.smoothing)
