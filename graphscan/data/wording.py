@@ -1,4 +1,4 @@
-"""Labels, lists and dates as words for a person."""
+"""Labels, lists, numbers and dates as words for a person."""
 
 import datetime
 from collections.abc import Hashable, Iterable
@@ -13,6 +13,27 @@ def listing(items: Iterable[str], room: int) -> str:
         if used > room and shown:
             return f"{', '.join(texts[:shown])} and {len(texts) - shown:,} more"
     return ", ".join(texts)
+
+
+def number(value: float | None) -> str:
+    if value is None or value != value:
+        return "-"
+    if abs(value) >= 1000 or value == round(value):
+        return f"{value:,.0f}" if abs(value) < 1e15 else f"{value:.4g}"
+    return f"{value:.2f}" if abs(value) >= 0.1 else f"{value:.3g}"
+
+
+def measured(value: float | None) -> str:
+    """With decimals also in the thousands, where a pressure and its usual level may differ."""
+    return f"{value:,.2f}" if value and 1000 <= abs(value) < 1e7 else number(value)
+
+
+def rough(value: float) -> str:
+    return f"{value:,.0f}" if 10 <= value < 1e9 else f"{value:.2g}" if value >= 0.01 else "0"
+
+
+def several(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def when(step: Any) -> str:

@@ -14,6 +14,8 @@ from graphscan.engine.layer_search import Outcome
 from graphscan.engine.setup import Analysis, Setup
 from graphscan.plans.base import Finding
 from graphscan.plans.layers import Problem
+from graphscan.result import parts
+from graphscan.result.parts import SensorPart
 from graphscan.result.records import SAMPLED, Backdrop, Cluster, Course, Values
 from graphscan.scores.vocabulary import P_VALUES, Vocabulary
 from graphscan.solvers.arrays import Floats
@@ -33,14 +35,9 @@ def cluster(outcome: Outcome, analysis: Analysis, words: Vocabulary) -> Cluster:
     lacking = finding.nodes[
         analysis.without_data(layer.steps, layer.problem.streams)[finding.nodes]
     ]
-    if len(lacking) and "bridged" not in fields:
+    if len(lacking) and not SensorPart.of(fields):
         fields["no_data"] = lacking
-    for name in {"nodes", "triggered", "bridged", "no_data"} & fields.keys():
-        fields[name] = frozenset(map(labels.__getitem__, fields[name].tolist()))
-    for name in {"probability", "sources", "arrival", "grab_samples"} & fields.keys():
-        fields[name] = {labels[at]: value for at, value in fields[name].items()}
-    if fields.get("center") is not None:
-        fields["center"] = labels[fields["center"]]
+    fields = parts.labelled(fields, labels)
     if inputs.timed:
         fields.setdefault("start", inputs.date(layer.steps.start))
         fields.setdefault("end", inputs.date(layer.steps.stop - 1))

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from graphscan.data.choice import added
-from graphscan.data.dates import as_time
 from graphscan.data.notes import Topic, restored_notes
 from graphscan.data.shapes import Disk, Rectangle
 from graphscan.data.space import Space
 from graphscan.data.wording import in_order, listing
 from graphscan.plans.search import Search
+from graphscan.result.parts import PlumePart, PosteriorPart, SensorPart, ZonePart
 from graphscan.scores.base import Score
 from graphscan.solvers.arrays import Floats
 from graphscan.solvers.graph import Graph
@@ -184,7 +184,7 @@ class Cluster:
         """Whether it could well be chance, as far as the scan can tell."""
         if self.p_value is not None:
             return self.p_value > SIGNIFICANT
-        return self.probability is not None and self.score < STRONG
+        return self._posterior is not None and self.score < STRONG
 
     @property
     def _cells(self) -> int:
@@ -196,15 +196,20 @@ class Cluster:
         return self.end if self.last_day is None else self.last_day
 
     @property
-    def _coming(self) -> dict[Hashable, Any]:
-        """The arrivals that are still to come."""
-        now = self._now if self.arrival else None
-        return {node: time for node, time in (self.arrival or {}).items() if time > now}
+    def _zone(self) -> ZonePart | None:
+        return ZonePart.of(vars(self))
 
     @property
-    def _now(self) -> Any:
-        """`end` in the kind of the arrivals."""
-        return as_time(self.end)
+    def _sensors(self) -> SensorPart | None:
+        return SensorPart.of(vars(self))
+
+    @property
+    def _posterior(self) -> PosteriorPart | None:
+        return PosteriorPart.of(vars(self))
+
+    @property
+    def _plume(self) -> PlumePart | None:
+        return PlumePart.of(vars(self))
 
     def __repr__(self) -> str:
         p_value = "" if self.p_value is None else f", p_value={self.p_value:.4g}"
@@ -257,6 +262,10 @@ class ScanRecord:
         return chances | {
             v: p for c in owners for v, p in (c.probability or {}).items() if v in c.nodes
         }
+
+    @property
+    def _plume(self) -> PlumePart | None:
+        return self.best._plume if self.best else None
 
     @property
     def best(self) -> Cluster | None:

@@ -19,7 +19,6 @@ from graphscan.errors import InputError
 
 VERSION = 1
 
-_SETS = ("nodes", "triggered", "bridged", "no_data")
 _SERIES = ("flow", "demand")
 
 
@@ -40,9 +39,7 @@ def restore(fields: Mapping[str, Any]) -> dict[str, Any]:
     values = {name: decode(value) for name, value in fields.items()}
     if "notes" in values:
         values["notes"] = restored_notes(values["notes"], values.pop("note_topics", None))
-    return values | {
-        name: frozenset(values[name]) for name in _SETS if values.get(name) is not None
-    }
+    return values
 
 
 def record_graph(space: Space) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from graphscan.data.files import FilePath
 from graphscan.errors import InputError, check_choice
-from graphscan.result import geojson, saved, tables, text, words
+from graphscan.result import geojson, parts, saved, tables, text, words
 from graphscan.result.pictures import clusters, series
 from graphscan.result.pictures.scene import Scene
 from graphscan.result.records import Cluster, ScanRecord
@@ -133,7 +133,9 @@ class ScanResult(ScanRecord):
         """A result from what `to_dict` returned, in this version or an earlier one."""
         with saved.opened("graphscan.result", data) as fields:
             lists: dict[str, Any] = {
-                name: tuple(Cluster(**saved.restore(each)) for each in fields.pop(name))
+                name: tuple(
+                    Cluster(**parts.restored(saved.restore(each))) for each in fields.pop(name)
+                )
                 for name in ("clusters", "pareto")
             }
             return cls(**saved.restore(fields), **lists)

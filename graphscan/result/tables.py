@@ -62,15 +62,11 @@ def cluster_row(result: ScanRecord, rank: int) -> Row:
     row: Row = {"cluster": rank, "size": len(cluster.nodes), "score": cluster.score}
     if result.time:
         row |= {"start": when(cluster.start), "end": when(cluster._until)}
-    row |= _figures(cluster, result) if cluster.sources is None else {}
+    row |= {} if cluster._plume else _figures(cluster, result)
     row |= {"p_value": cluster.p_value, "recurrence": cluster.recurrence}
     row |= {"optimal": cluster.optimal, "direction": cluster.direction if words.low else None}
-    if cluster.radius is not None:
-        row |= {"center": str(cluster.center), "radius": cluster.radius}
-        row |= {"axis_ratio": cluster.axis_ratio, "angle": cluster.angle}
-    if cluster.sources:
-        source, chance = next(iter(cluster.sources.items()))
-        row |= {"source": str(source), "source_probability": chance}
+    for part in cluster._zone, cluster._plume:
+        row |= part.row() if part else {}
     return row | {"nodes": "; ".join(map(str, in_order(cluster.nodes)))}
 
 

@@ -1,19 +1,19 @@
 """A result as text for a person."""
 
 import datetime
+import math
 import re
 import textwrap
-from collections import Counter
-from collections.abc import Hashable, Iterable, Iterator, Mapping
+from collections.abc import Iterator
 
 from graphscan.data.notes import Note, Topic, restored_notes
-from graphscan.data.wording import in_order, listing, moment, when
+from graphscan.data.traits import Trait
+from graphscan.data.wording import rough, when
+from graphscan.result.parts import WIDTH, Line, named
 from graphscan.result.records import Cluster, ScanRecord
-from graphscan.result.words import began, figures, rough, time_word, zone
+from graphscan.result.words import distance_unit, figures
 
-_WIDTH = 96
 _SHORT = {"relative risk": "rel. risk", "α": "alpha", "p ≤ α": "p <= alpha"}  # for any terminal
-_POSSIBLE = 0.2  # the probability from which a node outside a cluster is named
 
 
 def table(rows: list[dict[str, str]]) -> list[str]:
@@ -61,99 +61,42 @@ def recurrence(cluster: Cluster) -> str:
 
 
 def _score(cluster: Cluster) -> dict[str, str]:
-    if cluster.probability is not None:
+    if cluster._posterior:
         return {"log Bayes factor": f"{cluster.score:.1f}"}
     return {"score": f"{cluster.score:.4f}" if cluster.score >= 0.01 else f"{cluster.score:.3g}"}
 
 
 def _standing(cluster: Cluster) -> str:
-    if cluster.probability is not None:
-        return "estimated"
-    unproved = f"not proved, bound {cluster.upper_bound:.6g}".removesuffix(", bound inf")
-    return "proved" if cluster.optimal else unproved
+    if cluster._posterior or cluster.optimal:
+        return "estimated" if cluster._posterior else "proved"
+    bound = cluster.upper_bound
+    return "not proved" if bound == math.inf else f"not proved, bound {bound:.6g}"
 
 
-def _chances(cluster: Cluster, names: Mapping[Hashable, str]) -> list[str]:
-    """The members with their probabilities, and the likeliest of the other nodes."""
-    inside: list[str] = []
-    outside: list[str] = []
-    for node, chance in (cluster.probability or {}).items():
-        if node in cluster.nodes or chance >= _POSSIBLE:
-            text = f"{names.get(node) or node} ({chance:.2f})"
-            (inside if node in cluster.nodes else outside).append(text)
-    lines = [f"probability: {listing(inside, 3 * _WIDTH - 50)}"]
-    return lines + [f"also possible: {listing(outside, 2 * _WIDTH - 50)}"] * bool(outside)
-
-
-def _plume(cluster: Cluster, names: Mapping[Hashable, str]) -> list[str]:
-    def listed(pairs: Iterable[tuple[Hashable, str]], lines: float) -> str:
-        texts = (f"{names.get(node) or node} ({text})" for node, text in pairs)
-        return listing(texts, int(lines * _WIDTH) - 40)
-
-    hour = time_word(cluster)
-    sources = ((node, f"{p:.2f}") for node, p in (cluster.sources or {}).items() if p >= 0.005)
-    affected = (
-        (v, f"{p:.2f}") for v, p in (cluster.probability or {}).items() if v in cluster.nodes
-    )
-    lines = [
-        f"source: {listed(sources, 2) or 'none stands out'}",
-        f"began: {began(cluster)}",
-        f"affected now: {listed(affected, 2)}",
-    ]
-    if coming := cluster._coming:
-        lines.append(
-            f"next: {listed(((v, f'at {hour}{moment(t)}') for v, t in coming.items()), 2)}"
-        )
-    if cluster.demand:
-        (_, now), *later = cluster.demand.items()
-        ahead = "".join(f", {rough(flow)} at {hour}{moment(time)}" for time, flow in later[3::4])
-        lines.append(
-            f"demand affected: {rough(now)} {cluster.demand_unit or ''}".strip() + f" now{ahead}"
-        )
-    if cluster.grab_samples:
-        samples = (names.get(node) or str(node) for node in cluster.grab_samples)
-        lines.append(f"to tell the sources apart, sample: {', '.join(samples)}")
-    return lines
-
-
-def description(result: ScanRecord, cluster: Cluster) -> list[str]:
+def description(result: ScanRecord, cluster: Cluster) -> Iterator[Line]:
     """The members and what else there is to say of a cluster, a topic to a line."""
-    names = result._names
-
-    def named(nodes: frozenset[Hashable]) -> str:
-        texts = [names.get(node) or str(node) for node in in_order(nodes)]
-        texts = (
-            sorted(texts, key=int)
-            if all(text.isascii() and text.isdigit() for text in texts)
-            else texts
-        )
-        repeated = (text + f" ({n} nodes)" * (n > 1) for text, n in Counter(texts).items())
-        return listing(repeated, 2 * _WIDTH - 40)
-
-    lines = [named(cluster.nodes)]
-    if cluster.triggered is not None:
-        lines = [f"triggered: {named(cluster.triggered)}"]
-        lines += [f"bridged: {named(cluster.bridged)}"] if cluster.bridged else []
-    if cluster.probability is not None:
-        lines = _chances(cluster, names)
-    if cluster.shape is not None:
-        lines = [str(cluster.shape)]
-    if cluster.sources is not None:
-        lines = _plume(cluster, names)
-    elif cluster.no_data:
-        lines.append(f"without data: {named(cluster.no_data)}")
-    if outline := zone(result, cluster):
-        lines.append(outline)
+    names, zone, plume, posterior = result._names, cluster._zone, cluster._plume, cluster._posterior
+    if plume and posterior:
+        yield from plume.lines(names, posterior)
+    elif cluster.shape is not None:
+        yield Line(str(cluster.shape))
+    elif part := posterior or cluster._sensors:
+        yield from part.lines(names)
+    else:
+        yield Line(named(cluster.nodes, names), True)
+    if cluster.no_data and not plume:
+        yield Line(f"without data: {named(cluster.no_data, names)}", True)
+    if zone and result.search._has(Trait.CENTERS):
+        yield zone.line(names, distance_unit(result))
     if cluster.streams:
-        lines.append(f"streams: {', '.join(map(str, cluster.streams))}")
+        yield Line(f"streams: {', '.join(map(str, cluster.streams))}")
     if cluster.rates:
-        lines.append(f"risk by step: {', '.join(f'{rate:.2f}' for rate in cluster.rates)}")
-    return lines
+        yield Line(f"risk by step: {', '.join(f'{rate:.2f}' for rate in cluster.rates)}")
 
 
-def _members(rank: int, lines: list[str]) -> list[str]:
-    starts = [f"{rank:>4}  "] + [" " * 6] * len(lines)
-    return [_filled(line, start) for start, line in zip(starts, lines, strict=False)]
+def _members(result: ScanRecord, rank: int) -> list[str]:
+    first, *others = description(result, result.clusters[rank - 1])
+    return [_filled(first.text, f"{rank:>4}  "), *(_filled(each.text, " " * 6) for each in others)]
 
 
 def _filled(line: str, start: str) -> str:
@@ -161,7 +104,7 @@ def _filled(line: str, start: str) -> str:
     glued = re.sub(r"(?<![,:]) \([^()]{1,24}\)", lambda match: match[0].replace(" ", "\0"), line)
     wrapped = textwrap.fill(
         glued,
-        _WIDTH,
+        WIDTH,
         initial_indent=start,
         subsequent_indent=" " * 6,
         break_long_words=False,
@@ -185,14 +128,14 @@ def _doubts(result: ScanRecord) -> Iterator[str]:
             "often does in noise. To find out where a cluster is, use the Bayesian search; "
             "to keep the proof, give the search a small neighborhood (within) or a penalty."
         )
-    if best and best.probability is not None and best.score <= 0:
+    if best and best._posterior and best.score <= 0:
         yield (
             "The data favors no cluster, since the log Bayes factor is below 0. The probabilities "
             "say where one would be if there were one."
         )
     looks_back = result.time is not None and result.time._scanned_every is None
     apart = result.max_clusters > 1 and result.further == "disjoint"
-    if best and best.probability is None and looks_back and apart:
+    if best and not best._posterior and looks_back and apart:
         yield (
             "Further clusters share no node with earlier ones. To find a second outbreak in the "
             "same place, use further='disjoint-in-time' (--further)."
@@ -207,36 +150,24 @@ def settings(result: ScanRecord) -> list[str]:
     facts = [f"{result.graph_size:,} nodes"]
     facts += [f"distance: {result.distance}"] if result.distance else []
     facts += [f"{result.replicates:,} replicates, seed {result.seed}"] if result.replicates else []
-    if (
-        result.best
-        and result.best.probability
-        and result.seed is not None
-        and not result.replicates
-    ):
+    if result.best and result.best._posterior and result.seed is not None and not result.replicates:
         facts.append(f"seed {result.seed}")
     return [", ".join(map(repr, choices)), "; ".join(facts)]
 
 
 def summary(result: ScanRecord) -> str:
     lines = [*settings(result), ""]
-    ranked = list(enumerate(result.clusters, 1))
-    if ranked:
-        lines += table([row(result, rank) for rank, _ in ranked])
-        lines += [
-            "",
-            *(
-                line
-                for rank, cluster in ranked
-                for line in _members(rank, description(result, cluster))
-            ),
-        ]
+    if ranks := range(1, len(result.clusters) + 1):
+        lines += [*table([row(result, rank) for rank in ranks]), ""]
+        lines += [line for rank in ranks for line in _members(result, rank)]
     elif result.max_p_value is not None and result.upper_bound > 0:
         lines.append("No cluster is significant.")
     elif result.optimal:
         lines.append("No cluster: no set scores above 0.")
+    elif result.upper_bound == math.inf:
+        lines.append("No cluster was found.")
     else:
-        none = f"No cluster was found; none scores above {result.upper_bound:.6g}."
-        lines.append(none.replace("; none scores above inf", ""))
+        lines.append(f"No cluster was found; none scores above {result.upper_bound:.6g}.")
     if remarks := remarks_on(result):
-        lines += ["", *(textwrap.fill(remark, _WIDTH) for remark in remarks)]
+        lines += ["", *(textwrap.fill(remark, WIDTH) for remark in remarks)]
     return "\n".join(lines)

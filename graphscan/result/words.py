@@ -6,31 +6,9 @@ import numpy as np
 
 from graphscan.data.choice import Choice
 from graphscan.data.notes import Topic
-from graphscan.data.traits import Trait
-from graphscan.data.wording import moment, when
+from graphscan.data.wording import measured, number, rough, several, when
 from graphscan.result.records import SIGNIFICANT, Cluster, ScanRecord
 from graphscan.scores.vocabulary import Vocabulary
-
-
-def number(value: float | None) -> str:
-    if value is None or value != value:
-        return "-"
-    if abs(value) >= 1000 or value == round(value):
-        return f"{value:,.0f}" if abs(value) < 1e15 else f"{value:.4g}"
-    return f"{value:.2f}" if abs(value) >= 0.1 else f"{value:.3g}"
-
-
-def measured(value: float | None) -> str:
-    """With decimals also in the thousands, where a pressure and its usual level may differ."""
-    return f"{value:,.2f}" if value and 1000 <= abs(value) < 1e7 else number(value)
-
-
-def rough(value: float) -> str:
-    return f"{value:,.0f}" if 10 <= value < 1e9 else f"{value:.2g}" if value >= 0.01 else "0"
-
-
-def several(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def figures(cluster: Cluster, words: Vocabulary) -> dict[str, str]:
@@ -46,7 +24,7 @@ def figures(cluster: Cluster, words: Vocabulary) -> dict[str, str]:
         words.expected: text(cluster.expected / share),
         words.ratio: "-" if risk is None else f"{risk:.2f}" if risk < 1e4 else f"{risk:.3g}",
     }
-    return {k: v for k, v in shown.items() if k and v} if cluster.sources is None else {}
+    return {} if cluster._plume else {k: v for k, v in shown.items() if k and v}
 
 
 def headline(result: ScanRecord) -> str:
@@ -56,10 +34,9 @@ def headline(result: ScanRecord) -> str:
     what = " and ".join(getattr(words, each) for each in sorted(directions))
     if not clusters:
         return "No significant cluster" if result.max_p_value is not None else "No cluster"
-    if clusters[0].sources is not None:
-        source = next(iter(clusters[0].sources), None)
-        likely = f"A plume, most likely from {result._names.get(source, source)}"
-        return likely if firm else "No clear sign of a plume"
+    if plume := result._plume:
+        source = result._names.get(plume.likeliest[0], plume.likeliest[0])
+        return f"A plume, most likely from {source}" if firm else "No clear sign of a plume"
     if not firm:
         return f"No clear sign of a cluster of {what}"
     kind = "cluster" if firm[0].p_value is None else "significant cluster"
@@ -88,18 +65,6 @@ def distance_unit(result: ScanRecord) -> str:
     return {"great-circle km": " km", "hops": " hops"}.get(result.distance or "", "")
 
 
-def zone(result: ScanRecord, cluster: Cluster) -> str | None:
-    """A circle's or an ellipse's center and size."""
-    if cluster.radius is None or not result.search._has(Trait.CENTERS):
-        return None
-    center, unit = result._names.get(cluster.center, cluster.center), distance_unit(result)
-    short, ratio = number(cluster.radius), cluster.axis_ratio or 1
-    if ratio == 1:
-        return f"circle of radius {short}{unit} around {center}"
-    axes = f"{number(cluster.radius * ratio)} and {short}{unit}"
-    return f"ellipse around {center}, with half axes of {axes}, {cluster.angle:g} degrees from east"
-
-
 def period(cluster: Cluster) -> str:
     start, end = when(cluster.start), when(cluster._until)
     steps = "step" if type(cluster.start) is int and cluster.start < 1000 else ""
@@ -107,7 +72,7 @@ def period(cluster: Cluster) -> str:
 
 
 def caption(cluster: Cluster, words: Vocabulary) -> str:
-    estimated, shown = cluster.probability is not None, figures(cluster, words)
+    estimated, shown = cluster._posterior, figures(cluster, words)
     score = f"log Bayes factor {cluster.score:.1f}" if estimated else f"score {cluster.score:.2f}"
     parts = [several(len(cluster.nodes), "node"), score]
     parts += [] if cluster.start is None else [period(cluster)]
@@ -122,15 +87,15 @@ def summary(result: ScanRecord, by_threshold: bool = False) -> list[str]:
     """A few sentences for a reader who does not know the method."""
     if (best := result.best) is None:
         return [f"{headline(result)} was found among {several(result.graph_size, 'node')}."]
-    during = "" if best.start is None or best.sources else f", for {period(best)}"
+    during = "" if best.start is None or best._plume else f", for {period(best)}"
     plume = "If there is a plume, it" if best._is_doubtful else "The plume"
-    kind = f"{plume} now reaches" if best.sources else "The most anomalous cluster holds"
+    kind = f"{plume} now reaches" if best._plume else "The most anomalous cluster holds"
     said = [f"{kind} {len(best.nodes):,} of the {result.graph_size:,} nodes{during}."]
     said += _members(result, best) + _size_of_effect(best, result.score._words)
-    if not by_threshold or best.probability is not None:
+    if not by_threshold or best._posterior:
         said.append(_chance(result, best))
-    if best.probability is not None:
-        sure = sum(best.probability.get(node, 0.0) >= 0.5 for node in best.nodes)
+    if posterior := best._posterior:
+        sure = sum(posterior.probability.get(node, 0.0) >= 0.5 for node in best.nodes)
         said.append(
             f"Its extent is an estimate: the probability is over half for {sure:,} of these."
         )
@@ -149,11 +114,11 @@ def summary(result: ScanRecord, by_threshold: bool = False) -> list[str]:
 
 def _members(result: ScanRecord, cluster: Cluster) -> list[str]:
     """A plume's source; or a few members, those with most over their expectation."""
-    if cluster.sources:
-        source, chance = next(iter(cluster.sources.items()))
+    if plume := cluster._plume:
+        source, chance = plume.likeliest
         name = result._names.get(source, source)
         origin = f"Its likeliest source is {name}, with a probability of {chance:.0%}"
-        return [f"{origin}, and it began {began(cluster)}."]
+        return [f"{origin}, and it began {plume.began}."]
     if not result._values or cluster.shape is not None:
         return []
     values, sign = result._values[0], 1 if cluster.direction == "high" else -1
@@ -184,9 +149,9 @@ def is_overconfident(result: ScanRecord) -> bool:
 
 def _chance(result: ScanRecord, cluster: Cluster) -> str:
     if (p := cluster.p_value) is None:
-        if cluster.probability is not None and cluster.score <= 0:
+        if cluster._posterior and cluster.score <= 0:
             return "The data favors there being no cluster; this is where one would be."
-        if cluster.probability is not None:
+        if cluster._posterior:
             strength = "weak, and it could well be chance" if cluster._is_doubtful else "strong"
             return f"The evidence is {strength}: the log Bayes factor is {cluster.score:.1f}."
         return "There is no p-value, so this does not say whether it could be chance."
@@ -223,15 +188,3 @@ def call(function: str, arguments: list[str]) -> str:
 
     lines = (re.sub(r"""'[^']*'|"[^"]*"|\b[A-Z]\w+(?=\()""", prefixed, each) for each in arguments)
     return f"{function}(\n" + "".join(f"    {line},\n" for line in lines) + ")"
-
-
-def time_word(cluster: Cluster) -> str:
-    """What goes before a plume's times, if they are known to be hours."""
-    times = list(cluster.demand or ())
-    counted = cluster.demand_unit and isinstance(times[0], int | float)
-    return "hour " if counted and round(times[1] - times[0], 2) == 1 else ""
-
-
-def began(cluster: Cluster) -> str:
-    low, high = (time_word(cluster) + moment(time) for time in cluster.start_range or ())
-    return f"at about {low}" if low == high else f"between {low} and {high}"

@@ -16,11 +16,11 @@ from graphscan.data.space import Space, positions_of
 from graphscan.data.wording import in_order, when
 from graphscan.result import tables
 from graphscan.result.geojson import collection, node_geometries
+from graphscan.result.parts import PLUME_COLUMNS
 from graphscan.result.records import Backdrop, ScanRecord
 
 _FIELDS = ("score", "count", "expected", "relative_risk", "p_value", "optimal", "upper_bound")
-_PLUME = ("source_probability", "arrival_time", "grab_sample_bits")
-_MARKS = {"cluster", "cluster_score", "cluster_p_value", "probability", "no_data", *_PLUME}
+_MARKS = {"cluster", "cluster_score", "cluster_p_value", "probability", "no_data", *PLUME_COLUMNS}
 _ILLEGAL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -56,10 +56,9 @@ def write_csv(result: ScanRecord, graph: nx.Graph, path: Path) -> None:
     void = ("count", "expected") if words.averaged and not words.expected else ()
     plume, ranks = _plume_marks(result), range(1, len(result.clusters) + 1)
     members = [tables.node_rows(result, rank) for rank in ranks]
-    own = ["probability"] * bool(chances) + ["no_data"] * marked + [*_PLUME] * bool(plume)
-    own = list(
-        dict.fromkeys([*own, *(name for each in members for row in each.values() for name in row)])
-    )
+    usual = {"probability": chances, "no_data": marked, **dict.fromkeys(PLUME_COLUMNS, plume)}
+    listed = (name for each in members for row in each.values() for name in row)
+    own = list(dict.fromkeys([*filter(usual.get, usual), *listed]))
     rows: list[Sequence[Any]] = [
         ("id", "cluster", *(f"cluster_{n}" for n in _FIELDS + window), *own)
     ]
@@ -88,15 +87,9 @@ def write_clusters(result: ScanRecord, path: Path) -> None:
 def _plume_marks(result: ScanRecord) -> dict[Hashable, dict[str, Any]]:
     """Of a node that several plumes list, what the first says."""
     marks: dict[Hashable, dict[str, Any]] = {}
-    for cluster in result.clusters:
-        arrivals = {
-            node: time if isinstance(time, int | float) else str(time)
-            for node, time in (cluster.arrival or {}).items()
-        }
-        for name, values in zip(
-            _PLUME, (cluster.sources, arrivals, cluster.grab_samples), strict=True
-        ):
-            for node, value in (values or {}).items():
+    for plume in filter(None, (each._plume for each in result.clusters)):
+        for name, values in plume.columns().items():
+            for node, value in values.items():
                 marks.setdefault(node, {}).setdefault(name, value)
     return marks
 

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from graphscan.data.wording import several
 from graphscan.result import words
 from graphscan.result.pictures import plume
 from graphscan.result.pictures.canvas import NewFigure, literal, pyplot_figure
@@ -25,7 +26,7 @@ def draw(
     result: ScanRecord, scene: Scene, ax: "Axes | None", new: NewFigure = pyplot_figure
 ) -> "Axes":
     """On the caller's own axes there is no room for close-ups."""
-    if result.best and result.best.sources is not None:
+    if result._plume:
         return plume.draw(result, scene, ax or new(plume.SIZE).subplots())
     close = close_ups(result, scene) if ax is None else []
     ax, *insets = [ax] if ax else _axes(new(_size(result, scene, len(close))), len(close))
@@ -120,7 +121,7 @@ def _caption(ax: "Axes", result: ScanRecord, scene: Scene, handles: list[Any]) -
         members = {node for cluster in result.clusters for node in cluster.nodes}
         seen = len(scene.visible(members))
         part = "the members" if seen == len(members) else f"{seen} of the {len(members):,} members"
-        beside = words.several(len(scene.drawn) - seen, "neighbor")
+        beside = several(len(scene.drawn) - seen, "neighbor")
         method += f"\nShown are {part} and {beside}, in a graph of {len(scene.xy):,} nodes" * bool(
             seen
         )
@@ -163,7 +164,7 @@ def _legend(result: ScanRecord, scene: Scene, linked: bool) -> list[Any]:
         for rank, cluster in enumerate(result.clusters[:_LISTED], 1)
     ]
     if more := len(result.clusters[_LISTED:]):
-        handles.append(Line2D([], [], ls="", label=f"and {words.several(more, 'more cluster')}"))
+        handles.append(Line2D([], [], ls="", label=f"and {several(more, 'more cluster')}"))
     dot: dict[str, Any] = {"ls": "", "mec": "0.35", "mew": 0.5}
     if linked:
         label = "only connects the others"

@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from graphscan.data.wording import moment
+from graphscan.data.wording import moment, rough, several
+from graphscan.result.parts import Names, PlumePart
 from graphscan.result.pictures.canvas import dots, lines, literal
 from graphscan.result.pictures.labels import Labeller
 from graphscan.result.pictures.scale import AFFECTED
 from graphscan.result.pictures.scene import Scene
 from graphscan.result.records import Cluster, ScanRecord
-from graphscan.result.words import began, rough, time_word
 from graphscan.solvers.arrays import Floats, Ints
 
 if TYPE_CHECKING:
@@ -23,29 +23,29 @@ _PASSED, _NEXT, _SOURCE, _SAMPLE = "#c9a77c", "#2166ac", "#ffd92f", "#762a83"
 _SHOWN = 0.05  # the least probability that is drawn
 _NAMED = 5  # sources, and arrivals
 
-Names = Mapping[Hashable, str]
 _Captions = dict[Hashable, tuple[str, Any]]  # each with its style
 
 
 def draw(result: ScanRecord, scene: Scene, ax: "Axes") -> "Axes":
     assert result.best
     best, names = result.best, result._names
+    plumes = [each._plume for each in result.clusters if each._plume]
     chances = np.zeros(len(scene.xy))
     chances[scene.places(result._probability)] = list(result._probability.values())
-    sources = {node: p for each in result.clusters for node, p in _likely_sources(each).items()}
-    coming = {node: time for each in result.clusters for node, time in each._coming.items()}
-    samples = list(best.grab_samples or ())
+    sources = {node: p for each in plumes for node, p in _likely_sources(each).items()}
+    coming = {node: time for each in plumes for node, time in each.coming.items()}
+    samples = list(plumes[0].grab_samples)
     focus = np.r_[np.flatnonzero(chances > 0.3), scene.places([*best.nodes, *sources, *coming])]
     focus = np.intersect1d(focus, scene.drawn)
     size = float(np.clip(70 / np.sqrt(len(focus)), 3.5, 8))
-    _draw_path(ax, scene, scene.places(best.arrival or ()), scene.places(coming), size)
+    _draw_path(ax, scene, scene.places(plumes[0].arrival), scene.places(coming), size)
     _draw_chances(ax, scene, chances, size)
     _mark(ax, scene.xy[scene.places(samples)], "D", 15, "none", _SAMPLE, "grab sample")
     stars = 11 + 14 * np.sqrt(list(sources.values()))
     _mark(ax, scene.xy[scene.places(sources)], "*", stars, _SOURCE, "0.1", "likely source")
     marked = _draw_sensors(ax, scene, size)
     labels = _source_labels(ax, sources, names) | _other_labels(sources, samples, coming, names)
-    _caption(ax, best, names)
+    _caption(ax, best, plumes[0], names)
     ax.figure.draw_without_rendering()  # type: ignore[union-attr]
     scene.frame(ax, focus, 0.04)
     _draw_overview(ax, scene, chances, focus)
@@ -58,8 +58,8 @@ def draw(result: ScanRecord, scene: Scene, ax: "Axes") -> "Axes":
     return ax
 
 
-def _likely_sources(cluster: Cluster) -> dict[Hashable, float]:
-    first = islice((cluster.sources or {}).items(), 3 * _NAMED)
+def _likely_sources(plume: PlumePart) -> dict[Hashable, float]:
+    first = islice(plume.sources.items(), 3 * _NAMED)
     return {node: p for rank, (node, p) in enumerate(first) if p >= 0.02 or not rank}
 
 
@@ -134,14 +134,13 @@ def _mark(ax: "Axes", xy: Floats, shape: str, size: Any, fill: str, edge: str, l
         dots(ax, xy, size, marker=shape, label=label, **style)
 
 
-def _caption(ax: "Axes", best: Cluster, names: Names) -> None:
-    source, chance = next(iter((best.sources or {}).items()))
-    now = f"{time_word(best)}{moment(best._now)}"
-    size = f"{len(best.nodes):,} node{'s' * (len(best.nodes) != 1)}"
+def _caption(ax: "Axes", best: Cluster, plume: PlumePart, names: Names) -> None:
+    (source, chance), now = plume.likeliest, plume.at(plume.now)
+    size = several(len(best.nodes), "node")
     title = f"Plume at {now}: {size}, most likely from {names.get(source, source)} ({chance:.0%})"
     if best._is_doubtful:
         title = f"No clear sign of a plume at {now}; this is where one would be"
-    facts = [f"began {began(best)}"]
+    facts = [f"began {plume.began}"]
     if best.demand:
         flow = rough(next(iter(best.demand.values())))
         facts.append(f"{flow} {best.demand_unit or 'units'} of demand affected")

@@ -121,7 +121,7 @@ class Scene:
             return self.backdrop.shading, self.backdrop.label
         shading = np.zeros(len(self.backdrop.nodes))
         shading[self.places(chances)] = list(chances.values())
-        if result.best and result.best.sources is not None:
+        if result._plume:
             return shading, AFFECTED
         shading[np.setdiff1d(self.backdrop.no_data, self.places(chances)).astype(int)] = np.nan
         return shading, PROBABILITY

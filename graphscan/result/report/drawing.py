@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from graphscan.data.wording import moment
-from graphscan.result import outlines, words
+from graphscan.data.wording import number
+from graphscan.result import outlines
 from graphscan.result.pictures.clusters import scale_of
 from graphscan.result.pictures.panel import crowding
 from graphscan.result.pictures.scale import Scale, color_of, colors_of
@@ -87,23 +87,16 @@ class Drawing:
         name, label = self.scene.name(place), str(backdrop.nodes[place])
         lines = [name if name == label else f"{name} ({label})"]
         if (values := backdrop.values) is not None:
-            own, expected = words.number(values.own[place]), words.number(values.expected[place])
-            usual = f", expected {expected}" * bool(vocabulary.expected and expected != "-")
+            own, expected = number(values.own[place]), number(values.expected[place])
+            usual = f", expected {expected}" if vocabulary.expected and expected != "-" else ""
             lines.append("no data" if own == "-" else f"{vocabulary.own} {own}{usual}")
         lines += [] if chance is None else [f"probability {chance:.2f}"]
-        if (best := self.result.best) and best.sources is not None and best.arrival is not None:
-            node = backdrop.nodes[place]
-            lines += (
-                [f"source with {best.sources[node]:.0%}"]
-                if best.sources.get(node, 0) >= 0.005
-                else []
-            )
-            lines += (
-                [f"reached at {words.time_word(best)}{moment(best.arrival[node])}"]
-                if node in best.arrival
-                else []
-            )
-        return "\n".join(lines + [f"in cluster {rank}"] * bool(rank))
+        plume, node = self.result._plume, backdrop.nodes[place]
+        if plume and node in plume.sources and node in plume.conceivable:
+            lines.append(f"source with {plume.sources[node]:.0%}")
+        if plume and node in plume.arrival:
+            lines.append(f"reached at {plume.at(plume.arrival[node])}")
+        return "\n".join([*lines, f"in cluster {rank}"] if rank else lines)
 
     def _nodes(self, scale: Scale | None) -> list[dict[str, Any]]:
         scene, result = self.scene, self.result

@@ -4,7 +4,7 @@ from collections.abc import Hashable, Sequence
 from typing import Any
 
 from graphscan.data.notes import Note
-from graphscan.data.wording import in_order, listing, when
+from graphscan.data.wording import in_order, listing, several, when
 from graphscan.result import words
 from graphscan.result.pictures import series
 from graphscan.result.pictures.canvas import bare_figure
@@ -73,8 +73,8 @@ def of_alerts(
         title=title or headline,
         verdict=f"{headline}. {verdict}" if title else verdict,
         alarm=last.alarm,
-        span=f"{words.several(len(alerts), 'step')}, from {dates}",
-        counts=f"{words.several(len(alarms), 'alarm')}, {standing.count('new'):,} of them new",
+        span=f"{several(len(alerts), 'step')}, from {dates}",
+        counts=f"{several(len(alarms), 'alarm')}, {standing.count('new'):,} of them new",
         scores=image(series.scores(alerts, bare_figure((8, 2.8)).subplots())),
         alarms=table(alarms[::-1]),
         found=found | {"summary": words.summary(last.result, by_threshold=True)},

@@ -8,13 +8,14 @@ from itertools import islice
 from typing import Any
 
 from graphscan.data.files import FilePath, writing
-from graphscan.data.wording import moment
+from graphscan.data.wording import measured, moment, number, rough, several
 from graphscan.result import tables, text, words
+from graphscan.result.parts import PlumePart
 from graphscan.result.pictures import clusters, series
 from graphscan.result.pictures.canvas import bare_figure
 from graphscan.result.pictures.scale import color_of
 from graphscan.result.pictures.scene import Scene
-from graphscan.result.records import Cluster, ScanRecord
+from graphscan.result.records import ScanRecord
 from graphscan.result.report.drawing import Drawing
 
 _DETAILED, _ROWS = 20, 1000  # clusters that get a section; the rows of one table
@@ -56,8 +57,8 @@ def _cell(name: str, value: Any) -> str:
     if name == "probability":
         return f"{value:.2f}"
     if isinstance(value, bool):
-        return "yes" * value
-    shown = words.measured if name == "value" else words.number
+        return "yes" if value else ""
+    shown = measured if name == "value" else number
     return value if isinstance(value, str) else shown(value)
 
 
@@ -75,32 +76,30 @@ def _section(result: ScanRecord, rank: int, scene: Scene | None) -> dict[str, An
     if rank <= len(result._courses) and len(result._courses[rank - 1].dates) > 1:
         ax = bare_figure((8, 2.6)).subplots()
         course = image(series.course(result._courses[rank - 1], cluster, "", ax))
-    listed = ("probability:", "triggered:", "bridged:", "without data:", "affected now:")
-    facts = text.description(result, cluster)[cluster.shape is None and cluster.sources is None :]
     return {
         "rank": rank,
         "color": color_of(rank),
         "caption": words.caption(cluster, result.score._words),
-        "facts": [line for line in facts if not line.startswith(listed)],
+        "facts": [line.text for line in text.description(result, cluster) if not line.of_members],
         "members": table(rows) | {"places": scene.places(members).tolist() if scene else []},
         "course": course,
-        "plume": _plume_tables(result, cluster),
+        "plume": _plume_tables(result, cluster._plume) if cluster._plume else {},
     }
 
 
-def _plume_tables(result: ScanRecord, cluster: Cluster) -> dict[str, Any]:
+def _plume_tables(result: ScanRecord, plume: PlumePart) -> dict[str, Any]:
     def name(node: Hashable) -> str:
         return result._names.get(node, str(node))
 
-    sources = islice(((v, p) for v, p in (cluster.sources or {}).items() if p >= 0.005), 15)
-    at = f"at {words.time_word(cluster)}".strip()
-    unit = f" ({cluster.demand_unit})" if cluster.demand_unit else ""
+    sources = islice(plume.conceivable.items(), 15)
+    at = f"at {plume.time_word}".strip()
+    unit = f" ({plume.demand_unit})" if plume.demand_unit else ""
     rows = {
         "Likely sources": [{"node": name(v), "probability": f"{p:.0%}"} for v, p in sources],
-        "Reached next": [{"node": name(v), at: moment(t)} for v, t in cluster._coming.items()],
+        "Reached next": [{"node": name(v), at: moment(t)} for v, t in plume.coming.items()],
         "Demand affected": [
-            {at: moment(t), f"demand{unit}": words.rough(flow)}
-            for t, flow in (cluster.demand or {}).items()
+            {at: moment(t), f"demand{unit}": rough(flow)}
+            for t, flow in (plume.demand or {}).items()
         ],
     }
     return {title: table(each) for title, each in rows.items() if each}
@@ -110,7 +109,7 @@ def findings(result: ScanRecord, graph: Any, pos: Any) -> dict[str, Any]:
     """The part of a page that shows one result."""
     drawn = result._backdrop is not None or graph is not None
     scene = Scene.of(result, graph, pos) if drawn else None
-    remarks, plume = text.remarks_on(result), result.best and result.best.sources is not None
+    remarks, plume = text.remarks_on(result), result._plume
     pictured = scene if scene and (plume or clusters.close_ups(result, scene)) else None
     ranks = range(1, min(len(result.clusters), _DETAILED) + 1)
     return {
@@ -126,7 +125,7 @@ def findings(result: ScanRecord, graph: Any, pos: Any) -> dict[str, Any]:
         "sections": [_section(result, rank, scene) for rank in ranks],
         "undetailed": len(result.clusters[_DETAILED:]),
         "settings": text.settings(result),
-        "size": words.several(result.graph_size, "node"),
+        "size": several(result.graph_size, "node"),
     }
 
 
@@ -149,7 +148,7 @@ def of_result(
 
 
 def for_notebooks(result: ScanRecord) -> str:
-    lines = [text.description(result, cluster) for cluster in result.clusters[:_DETAILED]]
+    lines = [text.description(result, each) for each in result.clusters[:_DETAILED]]
     return render(
         "notebook.html",
         headline=words.headline(result),
