@@ -3,9 +3,10 @@
 import ast
 import importlib
 import inspect
+import re
 import subprocess
 import sys
-from collections import Counter
+from collections import Counter, defaultdict
 from pathlib import Path
 
 import networkx as nx
@@ -76,6 +77,22 @@ def test_no_two_classes_share_a_name():
     classes = (node for tree in trees for node in ast.walk(tree) if isinstance(node, ast.ClassDef))
     names = Counter(each.name.lstrip("_") for each in classes)
     assert [name for name, times in names.items() if times > 1] == []
+
+
+def test_folders_use_only_the_declared_interfaces_of_each_other():
+    defined, used = defaultdict(set), defaultdict(set)
+    for path in PACKAGE.rglob("*.py"):
+        folder = path.relative_to(PACKAGE).parts[0]
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.FunctionDef):
+                defined[node.name].add(folder)
+            elif isinstance(node, ast.Name | ast.Attribute) and isinstance(node.ctx, ast.Store):
+                defined[getattr(node, "id", None) or node.attr].add(folder)
+            elif isinstance(node, ast.Attribute) and re.match("_[a-z]", node.attr):
+                used[node.attr].add(folder)
+    foreign = {name for name in used if defined[name] and used[name] - defined[name]}
+    page = (Path(__file__).parents[1] / "docs" / "architecture.md").read_text("utf-8")
+    assert foreign <= set(re.findall(r"`(_\w+)`", page.split("## Interfaces")[1].split("##")[0]))
 
 
 def signature(function):

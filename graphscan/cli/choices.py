@@ -1,31 +1,20 @@
 """Options to the objects that define a scan."""
 
 import inspect
+import re
 from typing import Any
 
 import networkx as nx
 
 import graphscan as gs
+from graphscan.data.choice import built_in
 from graphscan.data.facts import facts_of
 from graphscan.errors import InputError
 
 Options = dict[str, Any]
 
-SCORES = {
-    "poisson": gs.Poisson,
-    "negative-binomial": gs.NegativeBinomial,
-    "kulldorff": gs.Kulldorff,
-    "bernoulli": gs.Bernoulli,
-    "gaussian": gs.Gaussian,
-    "gaussian-variance": gs.GaussianVariance,
-    "normal": gs.Normal,
-    "exponential": gs.Exponential,
-    "sensor": gs.Sensor,
-    "additive": gs.Additive,
-    "p-values": gs.PValues,
-    "berk-jones": gs.BerkJones,
-    "higher-criticism": gs.HigherCriticism,
-    "permutation": gs.Permutation,
+SCORES = {  # NegativeBinomial is negative-binomial
+    re.sub("(?<=.)(?=[A-Z])", "-", kind.__name__).lower(): kind for kind in built_in(gs.Score)
 }
 SEARCHES = {
     "connected": gs.Connected,

@@ -7,7 +7,15 @@ import networkx as nx
 
 import graphscan as gs
 from graphscan.cli import water
-from graphscan.cli.choices import TIMES, Options, given, number_or_column, refuse, score_name
+from graphscan.cli.choices import (
+    SCORES,
+    TIMES,
+    Options,
+    given,
+    number_or_column,
+    refuse,
+    score_name,
+)
 from graphscan.data.facts import facts_of
 from graphscan.data.notes import Topic
 from graphscan.errors import InputError
@@ -18,12 +26,6 @@ _POLYGONS = ("rook", "tolerance")
 _POINTS = ("lattice", "spacing", "sample", "net")
 _MEANING = ("strata", "cumulative", "negative", "blank", "weeks", "line_list", "prefix")
 _TABLES = ("series", "id", "x", "y", "date", "dayfirst", "decimal", "sheet", *_MEANING)
-_KINDS: dict[Any, str] = {
-    **dict.fromkeys((None, "poisson", "kulldorff", "bernoulli", "permutation"), "count"),
-    "negative-binomial": "count",
-    **dict.fromkeys(("p-values", "berk-jones", "higher-criticism"), "p-value"),
-    "sensor": "alarm",
-}  # the other scores read measurements
 
 
 def load(options: Options, needs_edges: bool) -> tuple[nx.Graph, str]:
@@ -139,7 +141,7 @@ def _columns(options: Options) -> dict[str, Any]:
 
 
 def _kind(options: Options) -> Any:
-    return _KINDS.get(score_name(options), "measurement")
+    return SCORES[score_name(options) or "poisson"]._words.kind
 
 
 def _tables(options: Options, edges: Any, needs_edges: bool) -> nx.Graph:

@@ -13,14 +13,14 @@ from graphscan.cli import choices, loading, options
 from graphscan.cli.outputs import PICTURES, check_outputs, command_line, save_figure
 from graphscan.cli.scan import needs_edges
 from graphscan.data.choice import encode
-from graphscan.data.dates import plain_date
 from graphscan.data.facts import facts_of
 from graphscan.data.notes import Topic
 from graphscan.data.wording import in_order, listing, when
 from graphscan.errors import InputError
+from graphscan.monitor import resuming
 from graphscan.result import writers
 from graphscan.result.pictures.canvas import bare_figure
-from graphscan.result.report import pages
+from graphscan.result.report import monitoring, pages
 from graphscan.result.saved import stamp
 from graphscan.result.text import table
 
@@ -77,10 +77,10 @@ def monitor(**given: Any) -> None:
     earlier = (
         gs.Monitor.load(given["state"]) if given["state"] and given["state"].exists() else None
     )
-    last = earlier._history.dates[-1] if earlier and earlier._history.dates else None
+    last = resuming.last_date(earlier)
     graph, usual = loading.load(_aligned(given, last), needs_edges(search))
     if given["cumulative"] and earlier:
-        _check_overlap(earlier, graph.graph["dates"][0])
+        resuming.check_overlap(earlier, graph.graph["dates"][0])
     baseline, notes = choices.baseline(given, graph), facts_of(graph).notes
     # What today's files hold is said once, and not kept with each alert.
     graph.graph["notes"] = tuple(note for note in notes if note.topic is Topic.EDGES)
@@ -95,7 +95,10 @@ def monitor(**given: Any) -> None:
     click.echo(writers.as_json(_record(alerts)) if given["as_json"] else summary)
     for path in given["output"]:
         if path.suffix.lower() == ".html":
-            pages.deliver(watcher._page(given["title"], command_line(), read), path)
+            pages.deliver(
+                monitoring.of_alerts(watcher.alerts, graph, given["title"], command_line(), read),
+                path,
+            )
         else:
             _write(watcher, path)
 
@@ -107,14 +110,6 @@ def _aligned(given: dict[str, Any], last: Any) -> dict[str, Any]:
             given["step"] += f" from {last:%Y-%m-%d %H:%M:%S}"
         given["weeks"] = given["weeks"] or {0: "iso", 6: "mmwr"}.get(last.weekday())
     return given
-
-
-def _check_overlap(earlier: gs.Monitor, first: Any) -> None:
-    """Running totals lose their first date, so that must be one that the monitor has seen."""
-    history, first = earlier._history, plain_date(first)
-    if history.dates and first not in history.dates and history.skips(first):
-        last = when(history.dates[-1])
-        raise InputError(f"new running totals must begin with those of {last}, the last step seen")
 
 
 def _fresh(
@@ -140,7 +135,7 @@ def _resumed(fresh: gs.Monitor, earlier: gs.Monitor | None, given: dict[str, Any
     if len(choices.given(given, "alarm_every", "fixed", "run_length")) > 1:
         raise InputError("give one of --alarm-every, --threshold and --run-length")
     if earlier is not None:
-        fresh._continue_from(earlier, state, calibrated=run_length is not None)
+        resuming.take_over(fresh, earlier, state, calibrated=run_length is not None)
     elif run_length is not None:
         fresh.calibrate(run_length, seed=0)
     return fresh

@@ -155,7 +155,7 @@ def _set_threshold(given: dict[str, Any], time: Any) -> None:
 
 
 def needs_edges(search: Any) -> bool:
-    return search._has(Trait.EDGES) or isinstance(getattr(search, "within", None), gs.Hops)
+    return search._has(Trait.EDGES) or isinstance(search._scope.within, gs.Hops)
 
 
 @contextmanager

@@ -12,19 +12,20 @@ import numpy as np
 from graphscan.data.traits import Need, Trait
 from graphscan.errors import InputError
 
+_NAMED: dict[str, type["Choice"]] = {}
+
 
 @dataclass_transform(frozen_default=True, field_specifiers=(dataclasses.field,))
 class Choice:
     """Subclasses become frozen dataclasses that print, compare and save by their arguments."""
 
-    _named: ClassVar[dict[str, type["Choice"]]] = {}
     _offers: ClassVar[Set[Trait]] = frozenset()  # whatever its arguments
     _requires: ClassVar[tuple[Need, ...]] = ()  # likewise
     _hooks: ClassVar[tuple[str, ...]] = ()  # the public methods that a user's subclass defines
 
     def __init_subclass__(cls) -> None:
         dataclasses.dataclass(frozen=True, repr=False, eq=False)(cls)
-        Choice._named[cls._saved_name()] = cls
+        _NAMED[cls._saved_name()] = cls
 
     @classmethod
     def _is_built_in(cls) -> bool:
@@ -74,6 +75,17 @@ class Choice:
 
     def __hash__(self) -> int:
         return hash(type(self))
+
+
+def built_in(base: type[Choice] = Choice) -> list[Any]:
+    """The classes that a user can choose, by name. Defining one is all that registers it."""
+    kinds = [kind for kind in _NAMED.values() if kind._is_built_in() and issubclass(kind, base)]
+    bases = {parent for kind in kinds for parent in kind.__bases__}
+    return sorted(set(kinds) - bases, key=lambda kind: kind.__name__)
+
+
+def is_choice(name: str) -> bool:
+    return name in _NAMED
 
 
 def added(default: Any) -> Any:
@@ -152,9 +164,9 @@ def decode(value: Any) -> Any:
 
 def _class_named(name: str) -> type[Choice]:
     """A user's class is found even if it has moved, as from a script to a module."""
-    if name in Choice._named:
-        return Choice._named[name]
-    for kind in reversed(Choice._named.values()):
+    if name in _NAMED:
+        return _NAMED[name]
+    for kind in reversed(_NAMED.values()):
         if not kind._is_built_in() and kind.__name__ == name.rpartition(".")[2]:
             return kind
     raise InputError(

@@ -226,6 +226,7 @@ class NeighborhoodIndex:
 
     def __init__(self, space: Space, within: Neighborhood | None) -> None:
         self.size, self.whole = len(space), within is None
+        self.distance = within._distance(space) if within else None
         self._build = within._builder(space) if within else partial(_everything, self.size)
         centers = 1 if self.whole else self.size
         small = self.whole or self.size**2 <= _PART

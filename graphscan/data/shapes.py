@@ -85,3 +85,7 @@ class Disk(Choice):
         return (
             f"disk of radius {self.radius:.6g} around ({self.center[0]:.6g}, {self.center[1]:.6g})"
         )
+
+
+def border(shape: Rectangle | Disk) -> Floats:
+    return shape._outline()

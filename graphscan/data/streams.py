@@ -57,6 +57,7 @@ class Streams(Choice):
                 f"best_subset takes up to {_MOST} streams; merge some, or sum them all"
             )
 
-    @property
-    def _by_name(self) -> Mapping[Hashable, NodeData]:
-        return self.data if isinstance(self.data, Mapping) else {name: name for name in self.data}
+
+def by_name(streams: Streams) -> Mapping[Hashable, NodeData]:
+    data = streams.data
+    return data if isinstance(data, Mapping) else {name: name for name in data}

@@ -17,7 +17,7 @@ from graphscan.plans.layers import Problem
 from graphscan.result import parts
 from graphscan.result.parts import SensorPart
 from graphscan.result.records import SAMPLED, Backdrop, Cluster, Course, Values
-from graphscan.scores.vocabulary import P_VALUES, Vocabulary
+from graphscan.scores.vocabulary import Vocabulary
 from graphscan.solvers.arrays import Floats
 from graphscan.solvers.forms import LINEAR
 
@@ -64,7 +64,7 @@ def backdrop(analysis: Analysis, finding: Finding | None, words: Vocabulary) -> 
     layer = finding and finding.layer
     problem, steps = (layer.problem, layer.steps) if layer else (analysis.problem, slice(None))
     shading, label = problem.model.shading(steps)
-    label = words.ratio if label == "relative risk" and words.ratio else label
+    label = label or words.ratio or "relative risk"
     space = analysis.inputs.space
     own = Values(space.nodes, *_own(problem, steps, slice(None), analysis, words))
     if analysis.sampled:  # a single point has no risk to speak of
@@ -84,7 +84,7 @@ def course(finding: Finding, analysis: Analysis, words: Vocabulary) -> Course:
     if inputs.dates is None:
         dates = [step + analysis.plan.first_step for step in dates]
     expected = problem.model.expected[:, finding.nodes].sum(axis=1)
-    if words.own == P_VALUES.own:
+    if words.kind == "p-value":
         small = np.sum([stream.history[finding.nodes] <= 0.05 for stream in streams], axis=(0, 1))
         return Course(
             dates,
@@ -141,7 +141,7 @@ def _own(
 ) -> tuple[Floats, Floats]:
     """Sums or means over the steps; of p-values, the least."""
     seen, model = _observations(problem, steps, nodes, analysis), problem.model
-    if words.own == P_VALUES.own:
+    if words.kind == "p-value":
         inputs = analysis.inputs
         p = np.where(inputs.present[nodes], inputs.count[nodes], np.nan)[:, -inputs.span :]
         return np.fmin.reduce(p[:, steps], axis=1), np.full(len(seen), np.nan)

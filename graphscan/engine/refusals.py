@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from graphscan.data.choice import Choice
+from graphscan.data.choice import Choice, built_in
 from graphscan.data.traits import Need, Trait
 from graphscan.errors import InputError
 
@@ -35,14 +35,8 @@ def _is_met(need: Need, roles: Roles) -> bool:
 
 def offering(trait: Trait, roles: Roles) -> list[str]:
     """The names of the built-in choices that always have a trait, and go with the others."""
-    kinds = [kind for kind in Choice._named.values() if kind._is_built_in()]
-    bases = {base for kind in kinds for base in kind.__bases__}
-    return sorted(
-        kind.__name__
-        for kind in kinds
-        if kind not in bases and trait in kind._offers
-        if all(_is_met(need, roles) for need in kind._requires)
-    )
+    offered = (kind for kind in built_in() if trait in kind._offers)
+    return [k.__name__ for k in offered if all(_is_met(need, roles) for need in k._requires)]
 
 
 def _name(choice: Choice) -> str:

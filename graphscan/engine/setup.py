@@ -10,7 +10,7 @@ from graphscan.data.inputs import Inputs, NodeData
 from graphscan.data.notes import Note, Topic
 from graphscan.data.repeats import split_repeats
 from graphscan.data.space import Space
-from graphscan.data.streams import Streams
+from graphscan.data.streams import Streams, by_name
 from graphscan.data.traits import Need, Trait
 from graphscan.engine.refusals import Roles, check_choices, check_need
 from graphscan.errors import InputError, check_kind
@@ -57,7 +57,7 @@ class Setup:
     plan: Plan
 
     def analysis(self, count: NodeData, baseline: NodeData, tested: bool) -> Analysis:
-        baseline = baseline if self.score._reads_baseline else None
+        baseline = baseline if self.score._reads.baseline else None
         streams = {name: self._inputs(*data) for name, data in self.split(count, baseline).items()}
         inputs, *others = streams.values()
         inputs.check_aligned(others)
@@ -86,10 +86,8 @@ class Setup:
         if not isinstance(count, Streams):
             return {None: (count, baseline)}
         self.check(count)
-        counts = count._by_name
-        baselines = (
-            baseline._by_name if isinstance(baseline, Streams) else dict.fromkeys(counts, baseline)
-        )
+        counts, own = by_name(count), isinstance(baseline, Streams)
+        baselines = by_name(baseline) if own else dict.fromkeys(counts, baseline)
         if baselines.keys() != counts.keys():
             raise InputError("the streams of count and baseline must have the same names")
         return {name: (counts[name], baselines[name]) for name in counts}
@@ -101,7 +99,7 @@ class Setup:
     @property
     def partial(self) -> bool:
         """Whether the data is from sensors, which only some nodes have."""
-        return self.score._partial or self.search._has(Trait.FLOW)
+        return self.score._reads.gaps or self.search._has(Trait.FLOW)
 
     def check(self, data: NodeData) -> None:
         """Refuse streams, or an estimate of the baseline, that the other choices cannot serve."""
@@ -111,7 +109,7 @@ class Setup:
         self.check(baseline)
         span = self.time._span if self.time else None
         repeats = None
-        if self.score._takes_repeats:
+        if self.score._reads.repeats:
             count, repeats = split_repeats(self.space, count, self.time is not None)
         inputs = Inputs(self.space, count, baseline, span, self.partial or repeats is not None)
         inputs.repeats = repeats

@@ -67,7 +67,7 @@ def _claims(
     setup = prepare(case.graph, score, search, time)
     if not setup.plan.averages:
         raise InputError(f"{search!r} states no probabilities; use Bayesian()")
-    chances = Run(seed=number).result(setup, case.count, case.baseline)._probability
+    chances = Run(seed=number).result(setup, case.count, case.baseline).probability
     return [(chance, node in case.truth) for node, chance in chances.items()]
 
 

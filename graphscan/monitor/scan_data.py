@@ -8,6 +8,7 @@ import numpy as np
 from graphscan.data.dates import plain_date
 from graphscan.data.inputs import Dated, Inputs, NodeData
 from graphscan.data.streams import Streams
+from graphscan.data.traits import Trait
 from graphscan.engine.setup import Setup
 from graphscan.errors import InputError
 from graphscan.monitor.history import History
@@ -30,20 +31,25 @@ class ScanData:
     @property
     def _estimators(self) -> list[Baseline]:
         score = self.setup.score
-        used = *score._estimators, self.baseline if score._reads_baseline else None
+        used = *score._estimators, self.baseline if score._reads.baseline else None
         return [each for each in used if isinstance(each, Baseline)]
+
+    @property
+    def _reads_all(self) -> bool:
+        """Whether the score takes its expectations from the series itself."""
+        return any(need.trait is Trait.WINDOWS for need in self.setup.score._needs())
 
     @property
     def least_steps(self) -> int:
         """How many steps the first scan waits for."""
         pasts = [each._past or 4 * each.period for each in self._estimators]
-        pasts += [_WARMUP] * self.setup.score._needs_time
+        pasts += [_WARMUP] if self._reads_all else []
         return self.time._span + max(pasts) if pasts else self.time._least_steps
 
     @property
     def _most_steps(self) -> int | None:
         """How many steps a scan reads; None for all."""
-        if self.setup.score._needs_time or any(each._past is None for each in self._estimators):
+        if self._reads_all or any(each._past is None for each in self._estimators):
             return None
         return max(self.least_steps, self.time._span)
 
@@ -56,7 +62,7 @@ class ScanData:
             raise InputError(
                 "this monitor estimates baselines; to give them, make it with baseline=None"
             )
-        given = score._reads_baseline and not estimated
+        given = score._reads.baseline and not estimated
         split = self.setup.split(count, self.baseline if baseline is None else baseline)
         streams = tuple(split) if isinstance(count, Streams) else None
         if history.dates and streams != history.streams:

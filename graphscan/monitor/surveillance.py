@@ -2,7 +2,6 @@
 
 import json
 import warnings
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -13,7 +12,6 @@ from graphscan.data.choice import decode, encode
 from graphscan.data.dates import plain_date
 from graphscan.data.files import FilePath, read_bytes, writing
 from graphscan.data.inputs import NodeData, read
-from graphscan.data.notes import Note
 from graphscan.data.traits import Trait
 from graphscan.data.wording import when
 from graphscan.engine import parallel
@@ -291,10 +289,8 @@ class Monitor:
         given = [f"{name}={value!r}" for name, value in arguments.items() if value is not None]
         made = words.call("gs.Monitor", ["G", baseline, *given])
         command = f"monitor = {made}\nmonitor.replay(count)"
-        return pages.deliver(self._page(title, command), path)
-
-    def _page(self, title: str | None, command: str, notes: Sequence[Note] = ()) -> str:
-        return monitoring.of_alerts(self.alerts, self._setup.space.source, title, command, notes)
+        page = monitoring.of_alerts(self.alerts, self._setup.space.source, title, command, ())
+        return pages.deliver(page, path)
 
     def _arguments(self) -> dict[str, Any]:
         choices = {"score": self._setup.score, "search": self._setup.search, "time": self._time}
@@ -302,24 +298,6 @@ class Monitor:
 
     def _settings(self) -> dict[str, Any]:
         return {name: encode(value) for name, value in self._arguments().items()}
-
-    def _continue_from(self, earlier: "Monitor", source: FilePath, calibrated: bool) -> None:
-        """Take over the history of a monitor with the same settings and graph."""
-        self._threshold = earlier._threshold if calibrated else self._threshold
-        spaces = self._setup.space, earlier._setup.space
-        differing = [
-            name for name, value in self._settings().items() if earlier._settings()[name] != value
-        ]
-        if list(spaces[0].nodes) != list(spaces[1].nodes) or not all(
-            map(np.array_equal, *(s.graph for s in spaces))
-        ):
-            differing.append("graph")
-        if differing:
-            raise InputError(
-                f"{source} was saved with another {differing[0]}; "
-                "give the same files and options, or remove it to start again"
-            )
-        self._history, self.alerts = earlier._history, earlier.alerts
 
     def save(self, path: FilePath) -> None:
         """Write the graph, settings, history and alerts to one JSON file, whole or not at all."""

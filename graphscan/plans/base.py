@@ -162,7 +162,7 @@ class NeighborhoodPlan(MaximizingPlan):
         self.graph, self.index = space.graph, NeighborhoodIndex(space, within)
         self.parts = len(self.index.parts)
         self.rows = int(np.clip(2**22 // self.index.members, 1, 64))
-        self.distance = within._distance(space) if within else None
+        self.distance = self.index.distance
 
     def prefixes(self, task: Task, form: Form, take: bool = False) -> Floats:
         """LTSS bounds, as rows by neighborhoods; or with `take`, tally the best subsets."""

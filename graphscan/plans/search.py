@@ -1,16 +1,26 @@
 """What every search provides."""
 
 from collections.abc import Hashable, Iterable, Set
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import networkx as nx
 
 from graphscan.data.choice import Choice
+from graphscan.data.neighborhoods import Neighborhood
 from graphscan.data.space import Space
 from graphscan.data.traits import Trait
 from graphscan.errors import InputError
 from graphscan.plans.base import Plan
 from graphscan.plans.custom import CustomPlan
+
+
+class Scope(NamedTuple):
+    """What a search looks among."""
+
+    words: str
+    within: Neighborhood | None = None
+    penalty: float = 0.0
+    sprawls: bool = False  # whether nothing keeps its best set small in noise
 
 
 class Search(Choice):
@@ -29,7 +39,6 @@ class Search(Choice):
     [1, 2]
     """
 
-    _sets: ClassVar[str] = ""  # what it looks among, in words
     _offers: ClassVar[Set[Trait]] = frozenset({Trait.RISING_RISK})
     _hooks = ("sets",)
 
@@ -45,6 +54,10 @@ class Search(Choice):
         are searched over the same ones.
         """
         raise InputError(f"{type(self).__name__} does not define sets(self, G)")
+
+    @property
+    def _scope(self) -> Scope:
+        return Scope(f"the best set of {type(self).__name__}")
 
     def _plan(self, space: Space) -> Plan:
         """Do the work that depends on the graph alone."""

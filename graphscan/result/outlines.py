@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from graphscan.data.shapes import rotate
+from graphscan.data.shapes import border, rotate
 from graphscan.data.space import EARTH_RADIUS
 from graphscan.data.traits import Trait
 from graphscan.errors import import_extra
@@ -17,7 +17,7 @@ def ring(
 ) -> Floats | None:
     """The border of a rectangle, disk, circle or ellipse, if the cluster is one."""
     if cluster.shape is not None:
-        return cluster.shape._outline()
+        return border(cluster.shape)
     round_ = result.search._has(Trait.CENTERS) and result.distance in ("planar", "great-circle km")
     xy = backdrop.positions
     if not round_ or not cluster.radius or center is None or xy is None or xy.shape[1] != 2:

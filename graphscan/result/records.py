@@ -252,8 +252,8 @@ class ScanRecord:
         return any(note.topic is topic for note in restored_notes(self.notes))
 
     @property
-    def _probability(self) -> dict[Hashable, float]:
-        """Of each node that a cluster lists: in its own cluster, or else the highest in any."""
+    def probability(self) -> dict[Hashable, float]:
+        """Each node's chance of being in any cluster. It is empty where a search gives none."""
         chances: dict[Hashable, float] = {}
         for cluster in self.clusters:
             for node, chance in (cluster.probability or {}).items():

@@ -13,7 +13,7 @@ Row = dict[str, Any]
 
 def node_rows(result: ScanRecord, rank: int) -> dict[Hashable, Row]:
     """The members, the likeliest first. Columns that apply to none are left out."""
-    cluster, chances = result.clusters[rank - 1], result._probability
+    cluster, chances = result.clusters[rank - 1], result.probability
     own = own_values(result, rank)
     linking = connecting(result, rank)
     any_linking = any(each.ordinary for each in result._values)
@@ -45,7 +45,7 @@ def own_values(result: ScanRecord, rank: int) -> dict[Hashable, Row]:
         return {}
     values, words = result._values[rank - 1], result.score._words
     columns = {words.own.replace("-", "_"): values.own.tolist()}
-    if words.expected and words.own != "p-value":
+    if words.expected and words.kind != "p-value":
         columns["expected"] = values.expected.tolist()
     return {
         node: {

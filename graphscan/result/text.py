@@ -121,8 +121,7 @@ def remarks_on(result: ScanRecord) -> list[Note]:
 
 def _doubts(result: ScanRecord) -> Iterator[str]:
     best = result.best
-    unpriced = getattr(result.search, "penalty", None) == 0 and hasattr(result.search, "within")
-    if best and unpriced and len(best.nodes) > max(result.graph_size / 3, 1):
+    if best and result.search._scope.sprawls and len(best.nodes) > max(result.graph_size / 3, 1):
         yield (
             f"The best cluster holds {len(best.nodes) / result.graph_size:.0%} of the nodes, as it "
             "often does in noise. To find out where a cluster is, use the Bayesian search; "

@@ -4,11 +4,13 @@ import re
 
 import numpy as np
 
-from graphscan.data.choice import Choice
+from graphscan.data.choice import is_choice
+from graphscan.data.neighborhoods import Hops, Nearest, Radius
 from graphscan.data.notes import Topic
 from graphscan.data.wording import measured, number, rough, several, when
 from graphscan.result.records import SIGNIFICANT, Cluster, ScanRecord
 from graphscan.scores.vocabulary import Vocabulary
+from graphscan.temporal.windows import Emerging, Persistent
 
 
 def figures(cluster: Cluster, words: Vocabulary) -> dict[str, str]:
@@ -45,19 +47,18 @@ def headline(result: ScanRecord) -> str:
 
 def method(result: ScanRecord) -> str:
     """What was looked for."""
-    search, time = result.search, result.time
-    sets = search._sets or f"the best set of {type(search).__name__}"
-    within, unit = getattr(search, "within", None), distance_unit(result)
-    if nearest := getattr(within, "k", 0):
-        sets += f" among the {nearest:,} nearest nodes"
-    elif within is not None:
+    (sets, within, penalty, _), time = result.search._scope, result.time
+    if isinstance(within, Nearest):
+        sets += f" among the {within.k:,} nearest nodes"
+    elif isinstance(within, Radius | Hops):
+        unit = distance_unit(result)
+        unit = " hop" if (within.r, result.distance) == (1, "hops") else unit
         sets += f" within {'' if unit else 'a distance of '}{within.r:g}{unit}"
-        sets = sets.replace(" 1 hops", " 1 hop")
-    if penalty := getattr(search, "penalty", 0):
+    if penalty:
         sets += f", with a penalty of {penalty:g}"
-    if longest := getattr(time, "max_duration", 0):
-        last = "the last " * (time is not None and time._scanned_every is not None)
-        sets += f", over up to {last}{several(longest, 'step')}"
+    if isinstance(time, Persistent | Emerging):
+        last = "" if time._scanned_every is None else "the last "
+        sets += f", over up to {last}{several(time.max_duration, 'step')}"
     return sets[0].upper() + sets[1:] if result.clusters else f"The search was for {sets}"
 
 
@@ -137,7 +138,7 @@ def _size_of_effect(cluster: Cluster, words: Vocabulary) -> list[str]:
         return []
     if cluster.alpha is not None:
         return [f"{own} of its p-values are at most {shown['α']}, where chance gives {usual}."]
-    text = f"It has {own} alarms" if words.total == "alarms" else f"Its {words.total} is {own}"
+    text = f"It has {own} alarms" if words.kind == "alarm" else f"Its {words.total} is {own}"
     text += f", where {usual} would be expected" if usual else ""
     return [f"{text}{f' ({words.ratio} {ratio})' if ratio and ratio != '-' else ''}."]
 
@@ -171,7 +172,7 @@ def as_call(result: ScanRecord) -> str:
     """The Python that repeats a scan, given its graph and any arrays."""
     count, baseline, *more = result._data or ("count", "baseline")
     data = [f"count={count}"] * (count != "'count'")
-    data += [f"baseline={baseline}"] * (baseline != "'baseline'" and result.score._reads_baseline)
+    data += [f"baseline={baseline}"] * (baseline != "'baseline'" and result.score._reads.baseline)
     usual = {"time": None, "max_clusters": 1, "further": "disjoint", "replicates": 0, "seed": None}
     usual |= {"p_value": "rank", "max_p_value": None, "time_limit": None}
     given = ["score", "search", *(k for k, value in usual.items() if getattr(result, k) != value)]
@@ -184,7 +185,7 @@ def call(function: str, arguments: list[str]) -> str:
     """With graphscan's classes under their usual prefix."""
 
     def prefixed(match: re.Match[str]) -> str:
-        return f"gs.{match[0]}" if Choice._named.get(match[0]) else match[0]
+        return f"gs.{match[0]}" if is_choice(match[0]) else match[0]
 
     lines = (re.sub(r"""'[^']*'|"[^"]*"|\b[A-Z]\w+(?=\()""", prefixed, each) for each in arguments)
     return f"{function}(\n" + "".join(f"    {line},\n" for line in lines) + ")"

@@ -50,7 +50,7 @@ def write_rows(rows: Iterable[Sequence[Any]], path: Path) -> None:
 
 def write_csv(result: ScanRecord, graph: nx.Graph, path: Path) -> None:
     """One row for each node of a cluster; in cluster 0, a plume's other sources and next nodes."""
-    chances, window = result._probability, ("start", "end") if result.time else ()
+    chances, window = result.probability, ("start", "end") if result.time else ()
     marked = any(cluster.no_data for cluster in result.clusters)
     words = result.score._words  # a sum of z-scores is no count
     void = ("count", "expected") if words.averaged and not words.expected else ()
@@ -108,7 +108,7 @@ def _properties(result: ScanRecord, graph: nx.Graph) -> dict[Hashable, dict[str,
             properties[node] |= marks
     for node, marks in _plume_marks(result).items():
         properties[node] |= marks
-    chances = result._probability
+    chances = result.probability
     for node, values in properties.items() if chances else ():
         values["probability"] = chances.get(node, 0.0)
     return properties

@@ -1,7 +1,7 @@
 """The plain sum of node weights."""
 
 from graphscan.data.inputs import Inputs
-from graphscan.scores.base import DirectedScore
+from graphscan.scores.base import DirectedScore, Reads
 from graphscan.scores.model import Model, SumModel, presence, shuffler
 from graphscan.scores.vocabulary import WEIGHTS
 from graphscan.solvers.forms import LINEAR, Form
@@ -20,7 +20,7 @@ class Additive(DirectedScore):
     """
 
     _words = WEIGHTS
-    _reads_baseline = False
+    _reads = Reads(baseline=False)
 
     def _model(self, inputs: Inputs) -> Model:
         weight = inputs.recent(inputs.count)

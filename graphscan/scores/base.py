@@ -2,7 +2,7 @@
 
 from collections.abc import Set
 from dataclasses import KW_ONLY
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar, Literal, NamedTuple
 
 import numpy as np
 
@@ -25,6 +25,14 @@ LIKELIHOOD = frozenset({Trait.CONVEX, Trait.LIKELIHOOD})
 OF_CASES = frozenset({Trait.CASES, Trait.COUNTED})
 # Of the scores that compare each value with its own expectation
 EXPECTATION_BASED = LIKELIHOOD | {Trait.RISK_BY_STEP, Trait.SUMMABLE}
+
+
+class Reads(NamedTuple):
+    """What a score takes beside one value for each node and step."""
+
+    baseline: bool = True
+    gaps: bool = False  # nodes that lack a value
+    repeats: bool = False  # a list of values in one cell
 
 
 class Score(Choice):
@@ -53,9 +61,7 @@ class Score(Choice):
     12.0
     """
 
-    _partial: ClassVar[bool] = False  # whether nodes may lack a value
-    _reads_baseline: ClassVar[bool] = True
-    _takes_repeats: ClassVar[bool] = False  # whether a cell may hold a list of values
+    _reads: ClassVar[Reads] = Reads()
     _words: ClassVar[Vocabulary] = COUNTS
     _offers: ClassVar[Set[Trait]] = frozenset({Trait.CONVEX})
     _hooks = ("terms", "simulate")
@@ -67,7 +73,7 @@ class Score(Choice):
             cls._offers = FORMULAS[formula][1]
             measured = MEASUREMENTS if formula in ("gaussian", "exponential") else COUNTS
             cls._words = WEIGHTS if formula in ("sum", "likelihood") else measured
-            cls._reads_baseline = getattr(cls, "uses_baseline", True)
+            cls._reads = Reads(getattr(cls, "uses_baseline", True))
 
     def terms(self, count: Floats, baseline: Floats) -> Any:
         """The hook of a score of your own: what each value adds to a set's sum.
@@ -116,10 +122,6 @@ class Score(Choice):
             Trait.LOW: -1 in signs,
         }
         return directed.get(trait, super()._has(trait))
-
-    @property
-    def _needs_time(self) -> bool:
-        return any(need.trait is Trait.WINDOWS for need in self._needs())
 
 
 class DirectedScore(Score):

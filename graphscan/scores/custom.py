@@ -29,7 +29,7 @@ _CONDITIONAL = (forms.KULLDORFF, forms.BERNOULLI)
 
 
 def custom_model(score: Any, formula: str, inputs: Inputs) -> Model:
-    baseline = inputs.baseline() if score._reads_baseline else 1.0 * inputs.present
+    baseline = inputs.baseline() if score._reads.baseline else 1.0 * inputs.present
     hooks = _Hooks(score, FORMULAS[formula][0], inputs.count, baseline, inputs.present, inputs.span)
     values, weights = hooks.terms(inputs.count)
     _check(hooks.kind, values, weights, inputs)

@@ -64,11 +64,11 @@ class Model:
             "relative_risk": float(values / expected) if expected else None,
         }
 
-    def shading(self, steps: slice) -> tuple[Floats, str]:
-        """What colors a node in a plot, and its name."""
+    def shading(self, steps: slice) -> tuple[Floats, str | None]:
+        """What colors a node in a plot, and its name; None for the score's own ratio."""
         with np.errstate(divide="ignore", invalid="ignore"):
             risk = self.values[steps].sum(0) / (self.form.rate * self.weights[steps].sum(0))
-        return risk, "relative risk"
+        return risk, None
 
 
 def conditional_form(kind: int, count: Floats, baseline: Floats) -> Form:

@@ -11,7 +11,7 @@ import numpy as np
 from graphscan.data.choice import added
 from graphscan.data.inputs import Inputs
 from graphscan.errors import check_number
-from graphscan.scores.base import Score
+from graphscan.scores.base import Reads, Score
 from graphscan.scores.model import Model, View, presence, shuffler
 from graphscan.scores.pvalues import Null, check_null, read_p_values
 from graphscan.scores.vocabulary import P_VALUES
@@ -26,7 +26,7 @@ class _PValueScore(Score):
 
     _kind: ClassVar[int]
     _words = P_VALUES
-    _reads_baseline = False
+    _reads = Reads(baseline=False)
 
     def __post_init__(self) -> None:
         check_number("alpha_max", self.alpha_max, 0, 1, ends="()")

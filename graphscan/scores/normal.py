@@ -8,7 +8,7 @@ import numpy as np
 
 from graphscan.data.inputs import Inputs
 from graphscan.data.traits import Trait
-from graphscan.scores.base import LIKELIHOOD, DirectedScore
+from graphscan.scores.base import LIKELIHOOD, DirectedScore, Reads
 from graphscan.scores.model import Model, presence, shuffler
 from graphscan.scores.vocabulary import MEASUREMENTS
 from graphscan.solvers.arrays import Floats, Ints
@@ -48,8 +48,7 @@ class Normal(DirectedScore):
 
     _words = MEASUREMENTS._replace(expected="overall mean", ratio=None)
     _offers = LIKELIHOOD | {Trait.COUNTED}
-    _reads_baseline = False
-    _takes_repeats = True
+    _reads = Reads(baseline=False, repeats=True)
 
     def _model(self, inputs: Inputs) -> Model:
         if inputs.repeats is not None:

@@ -10,7 +10,7 @@ from graphscan.data.inputs import Inputs
 from graphscan.data.margins import independent
 from graphscan.data.traits import Need, Trait
 from graphscan.errors import InputError, check_whole
-from graphscan.scores.base import LIKELIHOOD, OF_CASES, DirectedScore, require_whole
+from graphscan.scores.base import LIKELIHOOD, OF_CASES, DirectedScore, Reads, require_whole
 from graphscan.scores.model import Draw, Model
 from graphscan.solvers.arrays import Flags, Floats, Ints
 from graphscan.solvers.forms import KULLDORFF, Form
@@ -43,7 +43,7 @@ class Permutation(DirectedScore):
 
     _offers = LIKELIHOOD | OF_CASES | {Trait.SUMMABLE, Trait.CASE_LISTS}
     _requires = (Need(Trait.WINDOWS),)
-    _reads_baseline = False
+    _reads = Reads(baseline=False)
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -8,7 +8,7 @@ import numpy as np
 from graphscan.data.inputs import Inputs
 from graphscan.data.notes import Topic
 from graphscan.errors import check_choice
-from graphscan.scores.base import LIKELIHOOD, Score
+from graphscan.scores.base import LIKELIHOOD, Reads, Score
 from graphscan.scores.model import Model, presence, shuffler
 from graphscan.scores.vocabulary import P_VALUES
 from graphscan.solvers.arrays import Floats, Ints
@@ -47,7 +47,7 @@ class PValues(Score):
 
     _words = P_VALUES._replace(total="mean z-score", expected=None, averaged=True)
     _offers = LIKELIHOOD
-    _reads_baseline = False
+    _reads = Reads(baseline=False)
 
     def __post_init__(self) -> None:
         check_null(self.null)

@@ -8,7 +8,7 @@ import numpy as np
 
 from graphscan.data.inputs import Inputs, NodeData
 from graphscan.errors import check_number
-from graphscan.scores.base import LIKELIHOOD, Score
+from graphscan.scores.base import LIKELIHOOD, Reads, Score
 from graphscan.scores.model import Model
 from graphscan.scores.vocabulary import Vocabulary
 from graphscan.solvers.arrays import Floats, Ints
@@ -36,10 +36,9 @@ class Sensor(Score):
     tpr: NodeData
     fpr: NodeData
 
-    _partial = True
-    _words = Vocabulary("alarms", "", "alarms", "by chance", None, "alarms")
+    _words = Vocabulary("alarms", "", "alarms", "by chance", None, "alarms", kind="alarm")
     _offers = LIKELIHOOD
-    _reads_baseline = False
+    _reads = Reads(baseline=False, gaps=True)
 
     def __post_init__(self) -> None:
         if isinstance(self.fpr, numbers.Real):

@@ -1,6 +1,8 @@
-"""What a score's values are called in tables, pictures and reports."""
+"""What kind of values a score reads, and what tables, pictures and reports call them."""
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
+
+ValueKind = Literal["count", "measurement", "alarm", "p-value"]
 
 
 class Vocabulary(NamedTuple):
@@ -13,9 +15,10 @@ class Vocabulary(NamedTuple):
     ratio: str | None = "relative risk"
     own: str = "count"  # a node's value
     averaged: bool = False  # whether those are shown as means, and not as sums
+    kind: ValueKind = "measurement"
 
 
-COUNTS = Vocabulary()
+COUNTS = Vocabulary(kind="count")
 MEASUREMENTS = Vocabulary("high values", "low values", "mean", "expected", "ratio", "value", True)
-P_VALUES = Vocabulary("small p-values", "", "p ≤ α", "expected", None, "p-value")
+P_VALUES = Vocabulary("small p-values", "", "p ≤ α", "expected", None, "p-value", kind="p-value")
 WEIGHTS = Vocabulary("high values", "low values", "sum", None, None, "value")

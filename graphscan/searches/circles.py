@@ -5,6 +5,7 @@ from graphscan.data.space import Space
 from graphscan.data.traits import Trait
 from graphscan.errors import check_number
 from graphscan.plans.restrictions import ListingSearch
+from graphscan.plans.search import Scope
 from graphscan.plans.zones import ZonePlan
 
 
@@ -29,13 +30,16 @@ class Circles(ListingSearch):
     within: Neighborhood | None = None
     max_share: float = 0.5
 
-    _sets = "the best circle"
     _offers = frozenset({Trait.RISING_RISK, Trait.FIXED_SETS, Trait.CENTERS, Trait.GUMBEL})
 
     def __post_init__(self) -> None:
         super().__post_init__()
         check_within(self.within)
         check_number("max_share", self.max_share, 0, 1, ends="(]")
+
+    @property
+    def _scope(self) -> Scope:
+        return Scope("the best circle", self.within)
 
     def _plan(self, space: Space) -> ZonePlan:
         return ZonePlan(space, self.within or Nearest(len(space)), self, self.max_share)

@@ -9,7 +9,7 @@ from graphscan.data.space import Space
 from graphscan.data.traits import Need, Trait
 from graphscan.errors import InputError, check_choice, check_number
 from graphscan.plans.base import Task
-from graphscan.plans.search import Search
+from graphscan.plans.search import Scope, Search
 from graphscan.plans.walking import WalkPlan, leave_open
 from graphscan.searches.upper_level_set import tally_levels
 from graphscan.solvers.arrays import Floats
@@ -53,7 +53,6 @@ class Connected(Search):
     penalty: float = 0.0
     engine: Literal["auto", "routes", "routes-unbounded"] = "auto"
 
-    _sets = "the best connected set"
     _offers = frozenset({Trait.RISING_RISK, Trait.EDGES})
 
     def __post_init__(self) -> None:
@@ -68,6 +67,10 @@ class Connected(Search):
 
     def _needs(self) -> list[Need]:
         return [Need(Trait.CONVEX, "give within= instead of the penalty")] if self.penalty else []
+
+    @property
+    def _scope(self) -> Scope:
+        return Scope("the best connected set", self.within, self.penalty, not self.penalty)
 
     def _plan(self, space: Space) -> "_ConnectedPlan":
         return _ConnectedPlan(space, self)

@@ -15,6 +15,7 @@ from graphscan.plans.base import Task
 from graphscan.plans.listing import tally_regions
 from graphscan.plans.regions import Regions, Stretches, zones
 from graphscan.plans.restrictions import ListingSearch
+from graphscan.plans.search import Scope
 from graphscan.plans.sites import ShapePlan, Sites
 from graphscan.solvers.arrays import Floats, Ints
 from graphscan.solvers.disks import SLACK, sum_pencils
@@ -45,7 +46,7 @@ class Disks(ListingSearch):
 
     variant: Literal["alldisks", "moredisks", "center", "cNet"] = "alldisks"
 
-    _sets = "the best disk"
+    _scope = Scope("the best disk")
     _offers = frozenset({Trait.RISING_RISK, Trait.FIXED_SETS, Trait.SHAPES, Trait.GUMBEL})
 
     def __post_init__(self) -> None:

@@ -11,6 +11,7 @@ from graphscan.data.space import Space
 from graphscan.data.traits import Trait
 from graphscan.errors import InputError, check_kind, check_number, check_whole
 from graphscan.plans.restrictions import ListingSearch
+from graphscan.plans.search import Scope
 from graphscan.plans.zones import Outline, ZonePlan
 
 
@@ -53,7 +54,6 @@ class Ellipses(ListingSearch):
     ratios: Sequence[float] = (1.5, 2, 3, 4, 5)
     turns: Sequence[int] = (4, 6, 9, 12, 15)
 
-    _sets = "the best ellipse"
     _offers = frozenset({Trait.CENTERS, Trait.GUMBEL})
 
     def __post_init__(self) -> None:
@@ -68,6 +68,10 @@ class Ellipses(ListingSearch):
         for ratio, turns in zip(self.ratios, self.turns, strict=True):
             check_number("each ratio", ratio, 1, ends="()")
             check_whole("each number of turns", turns, 1)
+
+    @property
+    def _scope(self) -> Scope:
+        return Scope("the best ellipse", self.within, self.penalty)
 
     def _plan(self, space: Space) -> ZonePlan:
         if space.positions.shape[1] != 2:

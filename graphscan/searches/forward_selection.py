@@ -12,7 +12,7 @@ from graphscan.errors import check_number, check_whole
 from graphscan.plans.base import Finding, MaximizingPlan, Task
 from graphscan.plans.layers import Layer, Problem
 from graphscan.plans.listing import assess
-from graphscan.plans.search import Search
+from graphscan.plans.search import Scope, Search
 from graphscan.plans.sites import Lattice
 from graphscan.solvers.arrays import Floats
 from graphscan.solvers.partition import TERMS, Growth, Tables, Tree, grow
@@ -50,7 +50,7 @@ class ForwardSelection(Search):
     smoothing: float = 0.8
     generations: int = 6
 
-    _sets = "the best part of a recursive split"
+    _scope = Scope("the best part of a recursive split")
     _offers = frozenset()
 
     def __post_init__(self) -> None:

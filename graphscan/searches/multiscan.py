@@ -10,7 +10,7 @@ from graphscan.data.space import Space
 from graphscan.errors import check_choice, check_number, check_whole
 from graphscan.plans.base import Finding, Task, best_subset
 from graphscan.plans.layers import Layer, Problem
-from graphscan.plans.search import Search
+from graphscan.plans.search import Scope, Search
 from graphscan.plans.walking import Domains
 from graphscan.solvers.arrays import Floats, Ints
 from graphscan.solvers.multiscan import scan_sizes
@@ -43,13 +43,15 @@ class Multiscan(Search):
     penalty: float = 0.0
     max_k: int | None = None
 
-    _sets = "the best subset of a neighborhood of any size"
-
     def __post_init__(self) -> None:
         check_choice("by", self.by, ("k", "radius"))
         check_number("penalty", self.penalty)
         if self.max_k is not None:
             check_whole("max_k", self.max_k, 1)
+
+    @property
+    def _scope(self) -> Scope:
+        return Scope("the best subset of a neighborhood of any size", None, self.penalty)
 
     def _plan(self, space: Space) -> "_MultiscanPlan":
         return _MultiscanPlan(space, self)

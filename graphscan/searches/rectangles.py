@@ -14,6 +14,7 @@ from graphscan.plans.base import Task
 from graphscan.plans.listing import assess, doubt_sums
 from graphscan.plans.regions import Regions
 from graphscan.plans.restrictions import ListingSearch
+from graphscan.plans.search import Scope
 from graphscan.plans.sites import Lattice, ShapePlan, Sites, half_open
 from graphscan.solvers.arrays import Floats, Ints
 from graphscan.solvers.forms import evaluate
@@ -49,7 +50,7 @@ class Rectangles(ListingSearch):
     size: tuple[int, int] | None = None
     angles: Sequence[float] = (0,)
 
-    _sets = "the best rectangle"
+    _scope = Scope("the best rectangle")
     _offers = frozenset({Trait.RISING_RISK, Trait.FIXED_SETS, Trait.SHAPES, Trait.GUMBEL})
 
     def __post_init__(self) -> None:

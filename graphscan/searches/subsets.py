@@ -6,7 +6,7 @@ from graphscan.data.neighborhoods import Neighborhood, check_within
 from graphscan.data.space import Space
 from graphscan.errors import check_number
 from graphscan.plans.base import Finding, Task
-from graphscan.plans.search import Search
+from graphscan.plans.search import Scope, Search
 from graphscan.plans.walking import WalkPlan, leave_open
 from graphscan.solvers.arrays import Flags
 from graphscan.solvers.forms import CRITICISM
@@ -32,11 +32,13 @@ class Subsets(Search):
     within: Neighborhood | None = None
     penalty: float = 0.0
 
-    _sets = "the best subset"
-
     def __post_init__(self) -> None:
         check_within(self.within)
         check_number("penalty", self.penalty)
+
+    @property
+    def _scope(self) -> Scope:
+        return Scope("the best subset", self.within, self.penalty, not self.penalty)
 
     def _plan(self, space: Space) -> "_SubsetPlan":
         return _SubsetPlan(space, self.within, self.penalty, Rules(False, False, np.inf))

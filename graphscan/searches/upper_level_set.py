@@ -14,6 +14,7 @@ from graphscan.plans.layers import Layer
 from graphscan.plans.listing import tally_regions
 from graphscan.plans.regions import Regions, Stretches
 from graphscan.plans.restrictions import ListingSearch
+from graphscan.plans.search import Scope
 from graphscan.solvers.arrays import Flags, Floats
 from graphscan.solvers.finish import drop_weightless
 from graphscan.solvers.levels import Levels, list_levels, scan_levels
@@ -44,13 +45,16 @@ class UpperLevelSet(ListingSearch):
     within: Neighborhood | None = None
     max_share: float = 1.0
 
-    _sets = "the best upper level set"
     _offers = frozenset({Trait.RISING_RISK, Trait.EDGES})
 
     def __post_init__(self) -> None:
         super().__post_init__()
         check_within(self.within)
         check_number("max_share", self.max_share, 0, 1, ends="(]")
+
+    @property
+    def _scope(self) -> Scope:
+        return Scope("the best upper level set", self.within)
 
     def _plan(self, space: Space) -> "_LevelSetPlan":
         return _LevelSetPlan(space, self)

@@ -15,7 +15,8 @@ from graphscan.io.tables.columns import Columns
 from graphscan.io.tables.reading import Dialect
 from graphscan.io.tables.records import Recorder
 from graphscan.io.tables.stages import Reader
-from graphscan.io.tables.values import Kind, Meaning
+from graphscan.io.tables.values import Meaning
+from graphscan.scores.vocabulary import ValueKind
 
 _AUTO_DELAUNAY = 100_000  # rows; triangulating more takes far longer than reading them
 
@@ -30,7 +31,7 @@ def read_tables(
     columns: Mapping[str, str | Sequence[str]] | None = None,
     streams: Sequence[str] = (),
     strata: Sequence[str] = (),
-    kind: Kind | None = None,
+    kind: ValueKind | None = None,
     partial: bool = False,
     allow_missing: bool = False,
     cumulative: bool = False,

@@ -1,7 +1,7 @@
 """What a table's values are, and so what an empty, negative or running one means."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import get_args
 
 import numpy as np
 import pandas as pd
@@ -10,10 +10,10 @@ from graphscan.errors import InputError, check_choice
 from graphscan.io.log import ALLOW_MISSING, ReadingLog, short
 from graphscan.io.tables import numbers
 from graphscan.io.tables.cells import Table
+from graphscan.scores.vocabulary import ValueKind
 from graphscan.solvers.arrays import Floats, Ints
 
-Kind = Literal["count", "measurement", "alarm", "p-value"]
-KINDS = (None, "count", "measurement", "alarm", "p-value")
+KINDS = (None, *get_args(ValueKind))
 _SENTINELS = (-999, -999.9, -9999, -9999.9, -99999)  # what loggers write for no reading
 
 
@@ -22,7 +22,7 @@ class Meaning:
     """The options of `read_tables` that bear on single values."""
 
     log: ReadingLog
-    kind: Kind | None = None
+    kind: ValueKind | None = None
     partial: bool = False
     allow_missing: bool = False
     cumulative: bool = False

@@ -127,7 +127,7 @@ def _caption(ax: "Axes", result: ScanRecord, scene: Scene, handles: list[Any]) -
         )
     if words.is_overconfident(result):
         method += "\nCaution: the p-values are too small for this data; the printed notes say why"
-    if not scene.backdrop.label and not result._probability:
+    if not scene.backdrop.label and not result.probability:
         method += "\nA result that was loaded from JSON has no values to shade"
     below = 6 + 13 * (1 + method.count("\n"))
     ax.set_title(literal(words.headline(result)), fontsize=13, weight="bold", loc="left", pad=below)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from graphscan.data.shapes import border
 from graphscan.result.outlines import rings_of, union
 from graphscan.result.pictures.canvas import dots, lines
 from graphscan.result.pictures.labels import Labeller
@@ -73,7 +74,7 @@ class Panel:
         backdrop = self.scene.backdrop
         (self._areas if backdrop.areas else self._streets if backdrop.paths else self._dots)()
         for rectangle in self.result.partition:
-            self.ax.plot(*rectangle._outline().T, color="0.2", lw=0.6, zorder=5)
+            self.ax.plot(*border(rectangle).T, color="0.2", lw=0.6, zorder=5)
         for rank, cluster in enumerate(self.result.clusters, 1):
             ring, places = self.scene.ring(self.result, cluster), self.scene.visible(cluster.nodes)
             if backdrop.areas:

@@ -31,7 +31,7 @@ def draw(result: ScanRecord, scene: Scene, ax: "Axes") -> "Axes":
     best, names = result.best, result._names
     plumes = [each._plume for each in result.clusters if each._plume]
     chances = np.zeros(len(scene.xy))
-    chances[scene.places(result._probability)] = list(result._probability.values())
+    chances[scene.places(result.probability)] = list(result.probability.values())
     sources = {node: p for each in plumes for node, p in _likely_sources(each).items()}
     coming = {node: time for each in plumes for node, time in each.coming.items()}
     samples = list(plumes[0].grab_samples)

@@ -10,6 +10,7 @@ from graphscan.solvers.arrays import Floats
 
 PROBABILITY = "probability of belonging to the cluster"
 AFFECTED = "chance of being affected now"
+_RATIOS = "relative risk", "ratio", "variance ratio"  # at which 1 is as expected
 NO_DATA = "#c9c9c9"
 COLORS = ("#111111", "#1b7837", "#762a83", "#e08214", "#008b8b", "#c51b7d", "#8c510a")
 
@@ -41,7 +42,7 @@ class Scale:
         known, within = shading[np.isfinite(shading)], within[np.isfinite(within)]
         if not len(known):
             return None
-        middle = 1.0 if label == "relative risk" or label.endswith("ratio") else 0.0
+        middle = 1.0 if label in _RATIOS else 0.0
         typical = np.quantile(np.abs(within - middle), 0.6) if len(within) else 0.0
         reach = float(max(np.quantile(np.abs(known - middle), 0.98), typical)) or 1.0
         norm: Any = TwoSlopeNorm(

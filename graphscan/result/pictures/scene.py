@@ -58,7 +58,7 @@ class Scene:
     def _laid_out(self, result: ScanRecord) -> "Scene":
         size, clusters = len(self.backdrop.nodes), [self.places(c.nodes) for c in result.clusters]
         strength = self.shading(result)[0]
-        low = result.best is not None and result.best.direction == "low" and not result._probability
+        low = result.best is not None and result.best.direction == "low" and not result.probability
         strength = np.nan_to_num(-strength if low else strength, nan=-1e300)
         wanted = [self.places(c.nodes | {*(c.arrival or ())}) for c in result.clusters]
         drawn = chosen_nodes(self.backdrop.graph, [np.sort(each) for each in wanted], strength)
@@ -117,7 +117,7 @@ class Scene:
 
     def shading(self, result: ScanRecord) -> tuple[Floats, str]:
         """What colors the nodes, and its name."""
-        if not (chances := result._probability):
+        if not (chances := result.probability):
             return self.backdrop.shading, self.backdrop.label
         shading = np.zeros(len(self.backdrop.nodes))
         shading[self.places(chances)] = list(chances.values())

@@ -100,7 +100,7 @@ class Drawing:
 
     def _nodes(self, scale: Scale | None) -> list[dict[str, Any]]:
         scene, result = self.scene, self.result
-        shading, chances = scene.shading(result)[0][self.shown], result._probability
+        shading, chances = scene.shading(result)[0][self.shown], result.probability
         colors = colors_of(scale, shading)
         ranks = {v: rank for rank, c in reversed([*enumerate(result.clusters, 1)]) for v in c.nodes}
         nodes = [scene.backdrop.nodes[at] for at in self.shown]

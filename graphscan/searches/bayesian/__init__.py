@@ -18,7 +18,7 @@ from graphscan.plans.averaging import (
 )
 from graphscan.plans.base import Finding
 from graphscan.plans.layers import Layer, Problem
-from graphscan.plans.search import Search
+from graphscan.plans.search import Scope, Search
 from graphscan.searches.bayesian.ladder import Ladder
 from graphscan.searches.bayesian.posterior import Posterior
 from graphscan.searches.bayesian.prior import Family, Prior
@@ -54,7 +54,7 @@ class Bayesian(Search):
     ([3, 4, 5, 6], 1.0, 0.0)
     """
 
-    _sets = "an average over connected and round sets"
+    _scope = Scope("an average over connected and round sets")
     _offers = frozenset({Trait.EDGES})
     _requires = (
         Need(Trait.LIKELIHOOD, "use Connected(), which takes any score"),

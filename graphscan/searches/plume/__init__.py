@@ -10,7 +10,7 @@ from graphscan.errors import check_number
 from graphscan.plans.averaging import AveragingPlan, Spread
 from graphscan.plans.base import Finding
 from graphscan.plans.layers import Problem
-from graphscan.plans.search import Search
+from graphscan.plans.search import Scope, Search
 from graphscan.searches.plume.answer import answer
 from graphscan.searches.plume.evidence import Evidence, log_bayes_factor
 from graphscan.searches.plume.hydraulics import Hydraulics
@@ -53,7 +53,7 @@ class Plume(Search):
 
     min_share: float = 0.001
 
-    _sets = "an average over sources and starts"
+    _scope = Scope("an average over sources and starts")
     _offers = frozenset({Trait.EDGES, Trait.FLOW})
     _requires = (
         Need(Trait.LIKELIHOOD, "use Connected(), which takes any score"),
