@@ -178,7 +178,7 @@ def _summary(watcher: gs.Monitor, alerts: list[gs.Alert]) -> str:
     ]
     if alarms:
         lines += ["", *table([_row(alert, 40) for alert in alarms[-10:]])]
-        lines += ["(the last 10; -o alerts.csv writes all)"] * (len(alarms) > 10)
+        lines += ["(the last 10; -o alerts.csv writes all)"] if len(alarms) > 10 else []
     verdict = f"{'ALARM' if last.alarm else 'no alarm'} at a threshold of {last.threshold:.2f}"
     if last.threshold == float("inf"):
         verdict = "too few past scores for a threshold; --threshold sets a fixed one"

@@ -39,10 +39,8 @@ def split_repeats(space: Space, data: Any, timed: bool) -> tuple[Any, Repeats | 
             sizes.sum()
         )
     except (TypeError, ValueError):
-        raise InputError(
-            "with several measurements in one place, every node needs a list of numbers"
-            + " for each step" * timed
-        ) from None
+        need = "a list of numbers for each step" if timed else "a list of numbers"
+        raise InputError(f"with several measurements in a place, every node needs {need}") from None
     if not np.isfinite(values).all():
         raise InputError("a list of measurements holds a NaN or an infinity; leave it out")
     sums = np.bincount(np.repeat(np.arange(sizes.size), sizes.ravel()), values, sizes.size)

@@ -69,7 +69,7 @@ class Bar:
             self.advice_due = time.monotonic() + _LONG
         elif time.monotonic() > self.advice_due:
             self.watch.advised = True
-            print("\r" * bool(self.meter) + f"graphscan: {self._advice()}", file=sys.stderr)
+            print(("\r" if self.meter else "") + f"graphscan: {self._advice()}", file=sys.stderr)
 
     def _advice(self) -> str:
         if self.total:

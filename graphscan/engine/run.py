@@ -121,7 +121,7 @@ class Run:
             _data=(
                 describe.as_code(count, "count"),
                 describe.as_code(baseline, "baseline"),
-                *["allow_missing=True"] * setup.space.allow_missing,
+                *(["allow_missing=True"] if setup.space.allow_missing else []),
             ),
             _names=describe.names(setup.space, clusters),
         )

@@ -31,7 +31,7 @@ class ListingSearch(Search):
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
-        indent = "    " * ("\n    Parameters" in (cls.__doc__ or ""))
+        indent = "    " if "\n    Parameters" in (cls.__doc__ or "") else ""
         shared = _PARAMETERS.replace("\n", f"\n{indent}")
         cls.__doc__ = cls.__doc__ and cls.__doc__.replace("{limits}", shared)
 

@@ -54,7 +54,7 @@ def recurrence(cluster: Cluster) -> str:
         return f"{rough(steps)} steps"
     days *= steps
     return (
-        f"{rough(days)} day{'s' * (rough(days) != '1')}"
+        f"{rough(days)} day{'' if rough(days) == '1' else 's'}"
         if days < 1000
         else f"{rough(days / 365.25)} years"
     )

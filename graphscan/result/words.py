@@ -80,8 +80,8 @@ def caption(cluster: Cluster, words: Vocabulary) -> str:
     if (name := words.total if words.averaged else words.ratio) and shown.get(name, "-") != "-":
         parts.append(f"{name} {shown[name]}")
     parts += [] if cluster.p_value is None else [f"p = {cluster.p_value:.3g}"]
-    parts += ["not significant"] * (cluster._is_doubtful and cluster.p_value is not None)
-    return ", ".join(parts + ["not proved"] * (not cluster.optimal and not estimated))
+    parts += ["not significant"] if cluster._is_doubtful and cluster.p_value is not None else []
+    return ", ".join(parts if cluster.optimal or estimated else [*parts, "not proved"])
 
 
 def summary(result: ScanRecord, by_threshold: bool = False) -> list[str]:
@@ -107,9 +107,9 @@ def summary(result: ScanRecord, by_threshold: bool = False) -> list[str]:
     if others := result.clusters[1:]:
         firm = sum(not each._is_doubtful for each in others)
         tested = f", of which {firm or 'none'} {'are' if firm > 1 else 'is'} significant"
-        tested = tested if others[1:] else f", and is {'not ' * (not firm)}significant"
+        tested = tested if others[1:] else f", and is {'' if firm else 'not '}significant"
         listed = f"{several(len(others), 'further cluster')} {'are' if others[1:] else 'is'} listed"
-        said.append(f"{listed}{tested * (best.p_value is not None)}.")
+        said.append(f"{listed}{'' if best.p_value is None else tested}.")
     return said
 
 
@@ -160,19 +160,20 @@ def _chance(result: ScanRecord, cluster: Cluster) -> str:
         return "No replicate was as strong, but they are too few to rule out chance."
     if p > SIGNIFICANT:
         return f"It could well be chance, which gives one as strong {p:.0%} of the time."
-    least = " or less" * (p == 1 / (result.replicates + 1))
-    warned = is_overconfident(result)
+    least = " or less" if p == 1 / (result.replicates + 1) else ""
+    warning = ", but see the caution below" if is_overconfident(result) else ""
     return (
         f"It is unlikely to be chance: data with no cluster gives one as strong about once in "
-        f"{rough(1 / p)} tries{least} (p = {p:.3g}){', but see the caution below' * warned}."
+        f"{rough(1 / p)} tries{least} (p = {p:.3g}){warning}."
     )
 
 
 def as_call(result: ScanRecord) -> str:
     """The Python that repeats a scan, given its graph and any arrays."""
     count, baseline, *more = result._data or ("count", "baseline")
-    data = [f"count={count}"] * (count != "'count'")
-    data += [f"baseline={baseline}"] * (baseline != "'baseline'" and result.score._reads.baseline)
+    data = [] if count == "'count'" else [f"count={count}"]
+    if baseline != "'baseline'" and result.score._reads.baseline:
+        data.append(f"baseline={baseline}")
     usual = {"time": None, "max_clusters": 1, "further": "disjoint", "replicates": 0, "seed": None}
     usual |= {"p_value": "rank", "max_p_value": None, "time_limit": None}
     given = ["score", "search", *(k for k, value in usual.items() if getattr(result, k) != value)]

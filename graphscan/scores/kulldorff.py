@@ -60,7 +60,7 @@ class Kulldorff(DirectedScore):
 
     def _needs(self) -> list[Need]:
         timed = self.trend is not None or self.period is not None
-        return [Need(Trait.WINDOWS, "leave out trend and period")] * timed
+        return [Need(Trait.WINDOWS, "leave out trend and period")] if timed else []
 
     def _model(self, inputs: Inputs) -> Model:
         count, population = inputs.cases()

@@ -60,7 +60,7 @@ def plume(
     check_number("demand_error", demand_error)
     kinds = dict(read_epanet(path, encoding=encoding).nodes(data="kind"))
     if source not in kinds:
-        hint = f"; ids are text, so pass {str(source)!r}" * (str(source) in kinds)
+        hint = f"; ids are text, so pass {str(source)!r}" if str(source) in kinds else ""
         raise InputError(f"{path} has no node {source!r}{hint}")
     junctions = [node for node, kind in kinds.items() if kind == "junction"]
     deck = Deck.of(path, encoding, hours)

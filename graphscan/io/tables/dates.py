@@ -111,7 +111,7 @@ def _parse(texts: Any, name: str, dayfirst: bool | None, calendar: str | None) -
     zoned = len({moment.utcoffset() for moment in moments}) > 1
     shifts = [(moment.utcoffset() if zoned else None) or datetime.timedelta() for moment in moments]
     plain = np.array([moment.replace(tzinfo=None) for moment in moments], "datetime64[s]")
-    return Times(plain - np.array(shifts, "timedelta64[s]"), reading="in UTC" * zoned)
+    return Times(plain - np.array(shifts, "timedelta64[s]"), reading="in UTC" if zoned else "")
 
 
 def _periods(texts: Any, name: str, calendar: str | None) -> Times | None:
@@ -126,9 +126,7 @@ def _periods(texts: Any, name: str, calendar: str | None) -> Times | None:
     if len(letters) > 1 or (bare and (numbers.min() < 1 or numbers.max() > 53 or _unit(name))):
         return None
     if weekly:
-        days, calendar = weeks.first_days(
-            years, numbers, name + "iso" * (letters == {"W"}), calendar
-        )
+        days, calendar = weeks.first_days(years, numbers, name, calendar)
         return Times(days, periods=True, reading=f"as {calendar} weeks")
     return of_months(years, 3 * numbers - 2 if letters == {"Q"} else numbers)
 
@@ -201,7 +199,7 @@ def _with_clock(day: datetime.datetime, clock: str) -> datetime.datetime:
     from dateutil import parser
 
     if re.fullmatch("[0-9]{1,2}|[0-9]{4}|[0-9]{6}", clock):  # 07, 0730 or 073000
-        clock = ":".join(re.findall("..?", clock) + ["00"] * (len(clock) < 3))
+        clock = ":".join(re.findall("..?", clock) + (["00"] if len(clock) < 3 else []))
     if plain := re.fullmatch(
         "([01]?[0-9]|2[0-3]|24(?=[:0]+$)):([0-5][0-9])(?::([0-5][0-9]))?", clock
     ):

@@ -190,7 +190,7 @@ class IdMatcher:
     def _mismatch(self, column: int) -> InputError:
         own = next(filter(None, self._column(column).values), "")
         theirs = [
-            f"{str(key.values[0])!r:.40}" + f" in {key.name!r}" * (key.name is not None)
+            f"{str(key.values[0])!r:.40}" + ("" if key.name is None else f" in {key.name!r}")
             for key in self.keys
         ]
         return InputError(

@@ -8,7 +8,7 @@ import networkx as nx
 import numpy as np
 
 from graphscan.data.facts import remember
-from graphscan.data.wording import listing, when
+from graphscan.data.wording import listing, several, when
 from graphscan.errors import InputError
 from graphscan.io.log import ALLOW_MISSING, short
 from graphscan.io.tables import strata
@@ -217,9 +217,9 @@ def _on_months(times: Any) -> bool:
 
 
 def _described(axis: Axis, records: Records, name: str, merging: str) -> str:
-    length = f" of {'' if str(axis.step)[0].isdecimal() else 'one '}{axis.step}" * bool(axis.step)
+    one = "" if str(axis.step)[0].isdecimal() else "one "
+    length = f" of {one}{axis.step}" if axis.step else ""
     span = f"from {when(axis.labels[0])} to {when(axis.labels[-1])}"
     how = ", ".join(filter(None, [records.dated_by, records.times.reading]))
     merged = f" The values within a step are {merging}." if merging and not records.events else ""
-    steps = f"{len(axis.labels):,} step{'s' * (len(axis.labels) != 1)}"
-    return f"{name} has {steps}{length}, {span}, by {how}.{merged}"
+    return f"{name} has {several(len(axis.labels), 'step')}{length}, {span}, by {how}.{merged}"

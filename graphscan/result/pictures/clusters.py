@@ -89,7 +89,7 @@ def _size(result: ScanRecord, scene: Scene, insets: int) -> tuple[float, float]:
     tall = float(np.clip(8.0 * height / width, 4.8 if insets else 2.5, 7.0))
     wide = float(np.clip(tall * width / height, 6.5, 8.0))
     rows = min(len(result.clusters), _LISTED) + 1
-    return wide + 1.3 + 4.4 * bool(insets), tall + 0.8 + 0.23 * rows
+    return wide + 1.3 + (4.4 if insets else 0), tall + 0.8 + 0.23 * rows
 
 
 def _axes(figure: Any, insets: int) -> list["Axes"]:
@@ -122,9 +122,8 @@ def _caption(ax: "Axes", result: ScanRecord, scene: Scene, handles: list[Any]) -
         seen = len(scene.visible(members))
         part = "the members" if seen == len(members) else f"{seen} of the {len(members):,} members"
         beside = several(len(scene.drawn) - seen, "neighbor")
-        method += f"\nShown are {part} and {beside}, in a graph of {len(scene.xy):,} nodes" * bool(
-            seen
-        )
+        if seen:
+            method += f"\nShown are {part} and {beside}, in a graph of {len(scene.xy):,} nodes"
     if words.is_overconfident(result):
         method += "\nCaution: the p-values are too small for this data; the printed notes say why"
     if not scene.backdrop.label and not result.probability:
