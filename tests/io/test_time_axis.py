@@ -232,3 +232,17 @@ def test_blanks_sentinels_and_bounds(read):
     assert axis(read(table("step", 1, 2, 3, values=["-", "", 4]), blank="zero"))[1] == [0, 0, 4]
     assert axis(read(table("step", 1, 2, values=["<2e-16", 1]), kind="p-value"))[1] == [2e-16, 1]
     assert np.isnan(axis(read(table("step", 1, 2, values=[-9999, 1]), kind="measurement"))[1][0])
+
+
+@pytest.mark.parametrize(
+    ("name", "first"),
+    [
+        *((name, "2024-01-08") for name in ("calendar_date", "attendance date", "DateSended")),
+        *((name, "2024-01-02") for name in ("end_date", "WeekEnd", "WEEKENDINGDATE", "wk ended")),
+    ],
+)
+def test_only_a_whole_word_says_that_dates_end_their_weeks(read, name, first):
+    weeks = table(name, "2024-01-08", "2024-01-15", "2024-01-22", "2024-01-29")
+    G = read(weeks, step="2week", columns={"date": name})
+    assert axis(G)[0][0] == first
+    assert any("last days of weeks" in note for note in G.graph["notes"]) == (first < "2024-01-08")

@@ -182,7 +182,7 @@ class _Translation:
         if self.kind == SPATIAL:
             return None
         unit, length = self.aggregation
-        return f"{length}{_UNITS[unit][0]}" + timeline.BACK * (unit != GENERIC)
+        return f"{length}{_UNITS[unit][0]}" + ("" if unit == GENERIC else timeline.BACK)
 
     def _note(self) -> str:
         skipped = "".join(f", and so is {name}" for name in filter(self.settings.on, _FOLLOW_UPS))

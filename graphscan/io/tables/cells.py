@@ -20,6 +20,11 @@ def key_of(name: str) -> str:
     return re.sub(r"[\s_\-]+", "", unicodedata.normalize("NFC", name).casefold())
 
 
+def words_of(name: str) -> set[str]:
+    """The words in a column's name. Part of a word, as the end of "calendar", means nothing."""
+    return {word.casefold() for word in re.findall(r"[A-Z]+(?![a-z])|[^\W\d_][^\W\dA-Z_]*", name)}
+
+
 @dataclass(frozen=True)
 class Table:
     """Stripped cells under a header, without empty rows and columns."""

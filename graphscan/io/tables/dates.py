@@ -32,6 +32,7 @@ class Times(NamedTuple):
     values: Any  # datetime64, or whole numbers
     unit: Step | None = None  # of the numbers, if that is known
     periods: bool = False  # whether each date is the first day of a week, month or quarter
+    endings: bool = False  # whether its column says that each date is a last day
     reading: str = ""  # what was understood, where there was a choice
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from graphscan.errors import InputError
 from graphscan.io.tables import dates, numbers
-from graphscan.io.tables.cells import Table, key_of
+from graphscan.io.tables.cells import Table, key_of, words_of
 from graphscan.io.tables.columns import Columns, date_headers
 from graphscan.io.tables.joins import Key
 
@@ -133,14 +133,10 @@ def unused_numbers(sheet: Sheet, roles: Columns) -> list[int]:
     ]
 
 
-def _words(name: str) -> set[str]:
-    return {word.casefold() for word in re.findall(r"[A-Z]+(?![a-z])|[^\W\d_][^\W\dA-Z_]*", name)}
-
-
 def _describes_a_case(name: str) -> bool:
-    words = _words(name)
+    words = words_of(name)
     return bool(words & _NAMING or (words & _PERSONAL and not smells_of_counts(name)))
 
 
 def smells_of_counts(name: str) -> bool:
-    return any(map(_COUNTING.fullmatch, _words(name)))
+    return any(map(_COUNTING.fullmatch, words_of(name)))

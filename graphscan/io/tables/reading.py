@@ -169,7 +169,7 @@ def _without_comments(body: str) -> str:
     following = rest.partition("\n")[0]
     mark = next((mark for mark in _DELIMITERS[:-1] if mark in following), None)
     header = len(last.split(mark)) == len(following.split(mark)) > 1
-    return "\n" * len(earlier) + last * header + "\n" + rest
+    return "\n" * len(earlier) + (last if header else "") + "\n" + rest
 
 
 def _split(lines: list[str], delimiter: str) -> list[list[str]]:

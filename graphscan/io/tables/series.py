@@ -100,8 +100,9 @@ class Series:
                 f"{records.table.path}: the times are not evenly spaced; "
                 "choose the steps to put them in, as with --step hour (step=)"
             )
-        if self.step and "end" in records.dated_by.casefold() and _are_weeks(distinct):
-            distinct = distinct - np.timedelta64(6, "D")  # from each week's last day to its first
+        if self.step and times.endings and _are_weeks(distinct):
+            distinct = distinct - np.timedelta64(6, "D")
+            log.say(f"The dates of {name} are read as the last days of weeks.")
         options: dict[str, Any] = {"events": records.events, "unit": times.unit}
         try:
             axis = to_axis(distinct, self.step, len(self.nodes), **options)

@@ -11,7 +11,7 @@ import pandas as pd
 from graphscan.errors import InputError
 from graphscan.io.log import ReadingLog, short
 from graphscan.io.tables import dates, weeks
-from graphscan.io.tables.cells import Table, key_of
+from graphscan.io.tables.cells import Table, key_of, words_of
 from graphscan.io.tables.dates import Times
 from graphscan.io.tables.numbers import BadCell
 from graphscan.solvers.arrays import Ints
@@ -33,6 +33,8 @@ _PARTS = {
 NAMES = ("date", "time", "datetime", "timestamp", "day", "week", "month", "year", "hour", "step")
 _SIZES = {"week": WEEK, "day": DAY, "hour": HOUR, "minute": 60}
 _MONTHS = {name.casefold(): number for number, name in enumerate(calendar.month_abbr) if name}
+
+_ENDING = re.compile("(week|wk|period|date)?end(e|s|ed|ing)?(date|day|dt|week)?")
 
 Parts = dict[str, int]
 
@@ -98,6 +100,8 @@ def _combined(table: Table, parts: Parts, dayfirst: bool | None) -> tuple[Times,
     whole = next((column for column in ordered if _is_dated(table, column)), None)
     if whole is not None:
         times, used = dates.of_column(table, whole, dayfirst), [whole]
+        named = any(map(_ENDING.fullmatch, words_of(table.names[whole])))
+        times = times._replace(endings=named and not times.periods)
     elif "year" in parts and parts.keys() & {"week", "month", "quarter", "day"}:
         times, used = _in_year(table, parts)
     else:

@@ -25,7 +25,7 @@ def first_days(years: Any, numbers: Any, name: str, chosen: str | None) -> tuple
     The two have their 53rd weeks in different years. So the calendar is the one that has all these
     weeks and skips the fewest; if both fit alike, the one that the columns' name suggests.
     """
-    suggested = "MMWR" if re.search("mmwr|epi|cdc", name) else "ISO"
+    suggested = "MMWR" if re.search("mmwr|cdc|epi(?!sod)", name) else "ISO"
     fits = {}
     for calendar in [chosen.upper()] if chosen else sorted(_SHIFTS, key=lambda c: c != suggested):
         days = _first_week(years, calendar) + 7 * (numbers - 1)
