@@ -13,6 +13,7 @@ from graphscan.data.traits import Need, Trait
 from graphscan.errors import InputError
 
 _NAMED: dict[str, type["Choice"]] = {}
+_OWN_NAME = "name="  # the saved key of an argument called name, since that key holds the class's
 
 
 @dataclass_transform(frozen_default=True, field_specifiers=(dataclasses.field,))
@@ -99,7 +100,7 @@ def saved_fields(instance: Any) -> dict[str, Any]:
     return {
         field.name: value
         for field, value in values
-        if not (field.metadata.get("added") and value == field.default)
+        if field.init and not (field.metadata.get("added") and value == field.default)
     }
 
 
@@ -107,6 +108,7 @@ def encode(value: Any) -> Any:
     """A choice, a label or a number in JSON's types. What has no form there becomes its text."""
     if isinstance(value, Choice):
         arguments = {name: encode(item) for name, item in saved_fields(value).items()}
+        arguments = {_OWN_NAME if k == "name" else k: item for k, item in arguments.items()}
         return {"name": value._saved_name(), **arguments}
     if isinstance(value, np.timedelta64):
         value = value.astype("timedelta64[us]")
@@ -159,6 +161,7 @@ def decode(value: Any) -> Any:
         ((tag, content),) = value.items()
         return _TAGGED[tag](content)
     arguments = {name: decode(item) for name, item in value.items() if name != "name"}
+    arguments = {"name" if k == _OWN_NAME else k: item for k, item in arguments.items()}
     return _class_named(value["name"])(**arguments)
 
 

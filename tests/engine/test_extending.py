@@ -136,3 +136,29 @@ def test_a_saved_result_finds_a_class_that_has_moved():
     saved = result.to_dict()
     saved["search"]["name"] = "__main__.Stars"
     assert type(gs.ScanResult.from_dict(saved).search).__name__ == "Stars"
+
+
+class Ego(gs.Search):
+    within: int = 1
+    penalty: str = "none"
+    name: str = "ego"
+
+    def sets(self, G):
+        return (nx.ego_graph(G, node, self.within) for node in G)
+
+
+class Named(gs.Score):
+    name: str = "flu"
+    std: float = 1.0
+    items: tuple = ()
+
+    def terms(self, count, baseline):
+        return count - baseline
+
+
+def test_arguments_may_have_any_names():
+    result = gs.scan(nx.path_graph(4), [1, 9, 8, 1], 2, score=Named("rsv"), search=Ego(name="me"))
+    assert "The best set of Ego</p>" in result.to_html()
+    loaded = gs.ScanResult.from_dict(json.loads(json.dumps(result.to_dict())))
+    assert (loaded, loaded.score.name, loaded.search.name) == (result, "rsv", "me")
+    assert Named("rsv") != Named("flu")
