@@ -58,7 +58,8 @@ class Setup:
 
     def analysis(self, count: NodeData, baseline: NodeData, tested: bool) -> Analysis:
         baseline = baseline if self.score._reads.baseline else None
-        streams = {name: self._inputs(*data) for name, data in self.split(count, baseline).items()}
+        split = self.split(count, baseline)
+        streams = {name: self._inputs(*data) for name, data in split.items()}
         inputs, *others = streams.values()
         inputs.check_aligned(others)
         models = [self._model(each, tested) for each in streams.values()]
@@ -66,11 +67,9 @@ class Setup:
         if isinstance(count, Streams):
             shared = summed(models), problem.signs, problem.time, tuple(streams)
             problem = StreamProblem(*shared, models=tuple(models), best_subset=count.best_subset)
-        if isinstance(baseline, Baseline) and baseline.level == "RATS":
+        for own in filter(_is_regional, (each for _, each in split.values())):
             self._check_regional(count, inputs, tested)
-            problem = replace(
-                problem, regional=(baseline, baseline._window(inputs.history, inputs.span))
-            )
+            problem = replace(problem, regional=(own, own._window(inputs.history, inputs.span)))
         if self.search._has(Trait.FLOW):
             problem = replace(problem, labels=inputs.labels)
         plan, by_step = self.plan, problem.regional or isinstance(self.time, Emerging)
@@ -179,6 +178,10 @@ class Setup:
             )
 
 
+def _is_regional(values: NodeData) -> bool:
+    return isinstance(values, Baseline) and values.level == "RATS"
+
+
 def _gaps(inputs: Inputs, what: str) -> str:
     without = ~inputs.present.any(axis=1)
     nodes, gaps = int(without.sum()), int((~inputs.present[~without]).sum())
@@ -195,5 +198,7 @@ def prepare(
     check_kind("search", search, Search, "Connected() or Circles()")
     check_kind("time", time, (Time, type(None)), "Persistent(7) or Emerging(3)")
     check_choices([score, search, time], {"score": score, "search": search, "time": time})
+    if any(map(_is_regional, score._estimators)):
+        raise InputError("level='RATS' estimates only baselines; use level='BATS'")
     space = Space(graph, allow_missing)
     return Setup(space, score, search, time, search._plan(space))

@@ -236,3 +236,14 @@ def test_smoothed_counts():
 def test_refusals(options, message):
     with pytest.raises(gs.InputError, match=message):
         gs.scan(grid(2), np.ones((4, 5)), **{"baseline": 1} | options)
+
+
+def test_regional_baselines_are_never_taken_for_the_nodes_own():
+    G, regional = gs.graphs.radius([(x, 0) for x in range(6)], 1), gs.Baseline(level="RATS")
+    counts = np.random.default_rng(1).poisson(3, (6, 30))
+    choices = {"search": gs.Circles(), "time": gs.Persistent(1)}
+    for streams in {"a": regional}, {"a": gs.Baseline(), "b": regional}:
+        with pytest.raises(gs.InputError, match="'RATS' takes one stream"):
+            gs.scan(G, gs.Streams(dict.fromkeys(streams, counts)), gs.Streams(streams), **choices)
+    with pytest.raises(gs.InputError, match="'RATS' estimates only baselines"):
+        gs.scan(G, counts, 3, score=gs.Gaussian(std=regional), **choices)
