@@ -35,6 +35,14 @@ def as_rng(seed: Any) -> np.random.Generator:
     return seed if isinstance(seed, np.random.Generator) else np.random.default_rng(as_seed(seed))
 
 
+def numbered_rng(number: int, seed: int) -> np.random.Generator:
+    """A stream that no plain seed gives, so that it never replays a user's simulated data.
+
+    NumPy pads a key with zeros, so [k, 0] would be the seed k.
+    """
+    return np.random.default_rng([number, seed] if seed else [number, 0, 0, 1])
+
+
 @dataclass(frozen=True)
 class Replicates:
     """The search of data drawn under the null.
@@ -54,7 +62,7 @@ class Replicates:
 
     def draw(self, numbers: range) -> Floats:
         blocks = range(numbers.start // self.block, (numbers.stop - 1) // self.block + 1)
-        rngs = (np.random.default_rng([block, self.seed]) for block in blocks)
+        rngs = (numbered_rng(block, self.seed) for block in blocks)
         values = np.concatenate([self.problem.draw(rng, self.block) for rng in rngs])
         return values[numbers.start % self.block :][: len(numbers)]
 
@@ -90,7 +98,7 @@ class Resampled(Replicates):
             return np.array([[0.0], [np.inf]])
         assert self.plan.sites
         assert self.plan.sites.population
-        rng = np.random.default_rng([numbers.start, self.seed])
+        rng = numbered_rng(numbers.start, self.seed)
         population = self.plan.sites.population.under_null(rng)
         sample = population.draw(rng)
         plan = self.plan.moved(Sites(population.xy[sample.points], sample.net, population))

@@ -10,6 +10,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from graphscan.data.inputs import NodeData
 from graphscan.data.traits import Trait
 from graphscan.engine import parallel
+from graphscan.engine.inference import numbered_rng
 from graphscan.engine.setup import Analysis, Setup
 from graphscan.errors import InputError
 from graphscan.solvers.arrays import Floats
@@ -85,7 +86,7 @@ class SimulatedRun:
 
     @classmethod
     def start(cls, simulation: Simulation, seed: int, number: int) -> "SimulatedRun":
-        rng, means = np.random.default_rng([number, seed]), simulation.means
+        rng, means = numbered_rng(number, seed), simulation.means
         earlier = len(simulation.analysis.problem.model.weights) - 1
         return cls(
             rng,

@@ -127,3 +127,12 @@ def test_the_stored_seed_reproduces_a_run():
     first = gs.scan(G, *noise(G, 0), replicates=199)
     assert gs.scan(G, *noise(G, 0), replicates=199, seed=first.seed) == first
     assert gs.scan(G, *noise(G, 0)).best.p_value is None
+
+
+@pytest.mark.parametrize("seed", [0, 1])
+def test_no_replicate_replays_data_from_a_plain_seed(seed):
+    setup = prepare(nx.path_graph(50), gs.Poisson(), gs.Subsets(), None)
+    analysis = setup.analysis(np.ones(50), 5, True)
+    rows = Replicates(analysis.plan, analysis.problem, seed, ()).draw(range(999))[:, 0]
+    for own in range(16):
+        assert not (rows == np.random.default_rng(own).poisson(5, 50)).all(axis=1).any()

@@ -67,7 +67,7 @@ def test_satscans_default_is_gumbel_only_for_strong_high_clusters():
 
 def test_satscans_stopping_rule_leaves_out_ties_and_says_so():
     count = 2 * (np.arange(25) == 12)
-    ours, theirs = (scan(count, 0.1, p_value=method) for method in ("early", "satscan"))
+    ours, theirs = (scan(count, 0.15, p_value=method) for method in ("early", "satscan"))
     assert theirs.best.p_value < ours.best.p_value
     assert "tie with it are not counted" in theirs.notes[-1]
 
