@@ -33,6 +33,12 @@ def plain_date(date: Any) -> Any:
     )
 
 
+def days_between(first: Any, last: Any) -> float | None:
+    """None unless the labels are dates."""
+    first, last = plain_date(first), plain_date(last)
+    return (last - first) / (24 * HOUR) if isinstance(first, datetime.datetime) else None
+
+
 def as_hours(span: datetime.timedelta | np.timedelta64) -> float:
     return float(np.timedelta64(span) / np.timedelta64(1, "h"))
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from graphscan.data.choice import Choice
-from graphscan.data.dates import plain_date
-from graphscan.data.inputs import NodeData
+from graphscan.data.dates import days_between, plain_date
+from graphscan.data.inputs import Inputs, NodeData
 from graphscan.data.space import Space, as_name
 from graphscan.data.traits import Trait
 from graphscan.engine.layer_search import Outcome
@@ -58,6 +58,12 @@ def _last_day(space: Space, step: Any) -> Any:
     """From the end, where most clusters lie. A monitor's dates are of another type than these."""
     days = reversed(list(space.facts.last_days.items()))
     return next((day for label, day in days if plain_date(label) == plain_date(step)), None)
+
+
+def step_days(inputs: Inputs) -> float | None:
+    """The mean length of the steps, if they have dates and there are several."""
+    days = days_between(inputs.date(inputs.span - inputs.steps), inputs.date(inputs.span - 1))
+    return days / (inputs.steps - 1) if days else None
 
 
 def backdrop(analysis: Analysis, finding: Finding | None, words: Vocabulary) -> Backdrop:

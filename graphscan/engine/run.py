@@ -113,6 +113,7 @@ class Run:
             graph_size=len(setup.space),
             distance=setup.plan.distance,
             notes=tuple(dict.fromkeys([*notes, *verdict.notes])),
+            _step_days=describe.step_days(analysis.inputs) if self.replicates else None,
             _backdrop=describe.backdrop(analysis, found[0][1] if found else None, words),
             _courses=tuple(
                 describe.course(finding, analysis, words) for finding, _ in listed if setup.time

@@ -242,6 +242,7 @@ class ScanRecord:
     further: str = added("disjoint")
     p_value: str = added("rank")
     max_p_value: float | None = added(None)
+    _step_days: float | None = field(default=None, compare=False)  # for recurrence intervals
     _backdrop: Backdrop | None = field(default=None, compare=False)
     _courses: tuple[Course, ...] = field(default=(), compare=False)
     _values: tuple[Values, ...] = field(default=(), compare=False)  # of each cluster's nodes

@@ -30,6 +30,8 @@ def record(instance: Any) -> dict[str, Any]:
             fields[name] = [record(cluster) for cluster in value]
         elif name == "notes":
             fields |= {name: list(map(str, value)), **stored_topics(value)}
+        elif name == "_step_days" and value:
+            fields["step_days"] = value
         elif name[0] != "_":
             fields[name] = encode(in_order(value) if isinstance(value, frozenset) else value)
     return fields
@@ -38,6 +40,7 @@ def record(instance: Any) -> dict[str, Any]:
 def restore(fields: Mapping[str, Any]) -> dict[str, Any]:
     values = {name: decode(value) for name, value in fields.items()}
     if "notes" in values:
+        values["_step_days"] = values.pop("step_days", None)
         values["notes"] = restored_notes(values["notes"], values.pop("note_topics", None))
     return values
 

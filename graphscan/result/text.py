@@ -1,11 +1,11 @@
 """A result as text for a person."""
 
-import datetime
 import math
 import re
 import textwrap
 from collections.abc import Iterator
 
+from graphscan.data.dates import days_between
 from graphscan.data.notes import Note, Topic, restored_notes
 from graphscan.data.traits import Trait
 from graphscan.data.wording import rough, when
@@ -34,30 +34,27 @@ def row(result: ScanRecord, rank: int) -> dict[str, str]:
         **_score(cluster),
         **{_SHORT.get(k, k): v for k, v in figures(cluster, result.score._words).items()},
         "p-value": "-" if cluster.p_value is None else f"{cluster.p_value:.3g}",
-        "recurrence": recurrence(cluster),
+        "recurrence": _recurrence(cluster, result._step_days or _own_step_days(cluster)),
         "optimal": _standing(cluster),
     }
 
 
-def recurrence(cluster: Cluster) -> str:
-    """In days or years, where the cluster's dates show how long a step is."""
-    start, end, steps = cluster.start, cluster.end, cluster.recurrence
-    if steps is None:
+def _own_step_days(cluster: Cluster) -> float | None:
+    """What its own dates show, for a result of a release that did not keep the step."""
+    days = days_between(cluster.start, cluster._until)
+    steps = cluster.duration if cluster.last_day else cluster.duration - 1
+    return (days + bool(cluster.last_day)) / steps if days and steps else None
+
+
+def _recurrence(cluster: Cluster, step: float | None) -> str:
+    """In days or years, where it is known how many days a step has."""
+    if cluster.recurrence is None:
         return "-"
-    if type(start) is datetime.date and cluster.last_day:
-        days = ((cluster.last_day - start).days + 1) / cluster.duration
-    elif isinstance(start, datetime.date) and cluster.duration > 1:
-        days = (end - start) / datetime.timedelta(cluster.duration - 1)
-    elif type(start) is datetime.date:
-        days = 1
-    else:
-        return f"{rough(steps)} steps"
-    days *= steps
-    return (
-        f"{rough(days)} day{'' if rough(days) == '1' else 's'}"
-        if days < 1000
-        else f"{rough(days / 365.25)} years"
-    )
+    if step is None:
+        return f"{rough(cluster.recurrence)} steps"
+    if (days := step * cluster.recurrence) >= 1000:
+        return f"{rough(days / 365.25)} years"
+    return "1 day" if rough(days) == "1" else f"{rough(days)} days"
 
 
 def _score(cluster: Cluster) -> dict[str, str]:

@@ -131,3 +131,18 @@ def test_a_pareto_set_that_was_cut_short_says_so():
     with pytest.warns(RuntimeWarning, match="no Pareto set"):
         result = gs.scan(G, *outbreak(), search=gs.Multiscan("k", 0.1), time_limit=0)
     assert "before its Pareto set" in str(result)
+
+
+@pytest.mark.parametrize("hot", [1, 2])
+@pytest.mark.parametrize(
+    ("step", "printed"),
+    [("D", "100 days"), ("7D", "700 days"), ("MS", "8.3 years"), ("6h", "25 days")],
+)
+def test_the_recurrence_goes_by_the_length_of_a_step(step, printed, hot):
+    times = pd.date_range("2023-01-01", periods=13, freq=step)
+    counts = pd.DataFrame(3, range(3), times if step == "6h" else times.date)
+    counts.iloc[0, -hot:] = 40
+    result = gs.scan(nx.path_graph(3), counts, 3, time=gs.Persistent(3), replicates=99, seed=1)
+    assert (result.best.duration, result.best.p_value) == (hot, 0.01)
+    assert printed in str(result)
+    assert printed in str(gs.ScanResult.from_dict(result.to_dict()))
