@@ -57,6 +57,7 @@ class Setup:
     plan: Plan
 
     def analysis(self, count: NodeData, baseline: NodeData, tested: bool) -> Analysis:
+        unread = [] if self.score._reads.baseline else _unread(self.score, baseline)
         baseline = baseline if self.score._reads.baseline else None
         split = self.split(count, baseline)
         streams = {name: self._inputs(*data) for name, data in split.items()}
@@ -76,7 +77,7 @@ class Setup:
         plan = series_plan(plan) if by_step and isinstance(plan, MaximizingPlan) else plan
         sampled = self._check_sample(inputs, tested)
         read = (note for each in streams.values() for note in each.notes)
-        notes = dict.fromkeys([*self.space.facts.notes, *self._notes(inputs), *read])
+        notes = dict.fromkeys([*self.space.facts.notes, *self._notes(inputs), *unread, *read])
         return Analysis(plan, problem, streams, sampled, tuple(notes))
 
     def split(
@@ -176,6 +177,13 @@ class Setup:
                 "Plume search.",
                 Topic.ANSWER,
             )
+
+
+def _unread(score: Score, baseline: NodeData) -> list[Note]:
+    """An estimate was asked for in vain. The plain one is a monitor's default."""
+    if not isinstance(baseline, Baseline) or baseline == Baseline():
+        return []
+    return [Note(f"{score!r} reads no baseline, so {baseline!r} is not used.", Topic.DATA)]
 
 
 def _is_regional(values: NodeData) -> bool:

@@ -247,3 +247,9 @@ def test_regional_baselines_are_never_taken_for_the_nodes_own():
             gs.scan(G, gs.Streams(dict.fromkeys(streams, counts)), gs.Streams(streams), **choices)
     with pytest.raises(gs.InputError, match="'RATS' estimates only baselines"):
         gs.scan(G, counts, 3, score=gs.Gaussian(std=regional), **choices)
+
+
+def test_an_estimate_that_the_score_does_not_read_gets_a_caution():
+    choices = {"score": gs.Permutation(), "time": gs.Persistent(1)}
+    result = gs.scan(nx.path_graph(2), [[1, 5], [4, 1]], gs.Baseline("strat_mean"), **choices)
+    assert "so Baseline(method='strat_mean') is not used" in result.notes[0]
