@@ -7,11 +7,10 @@ from typing import Any
 import networkx as nx
 
 import graphscan as gs
+from graphscan.cli.given import Options
 from graphscan.data.choice import built_in
 from graphscan.data.facts import facts_of
 from graphscan.errors import InputError
-
-Options = dict[str, Any]
 
 SCORES = {  # NegativeBinomial is negative-binomial
     re.sub("(?<=.)(?=[A-Z])", "-", kind.__name__).lower(): kind for kind in built_in(gs.Score)
@@ -29,41 +28,23 @@ SEARCHES = {
     "disks": gs.Disks,
     "fss": gs.ForwardSelection,
 }
-TIMES = ("persistent", "emerging", "smoothed")
-_FLAGS = {
-    "within": "nearest, --radius or --hops",
-    "angles": "angle",
-    "ratios": "ratio",
-    "threshold": "prune",
-    "strata": "stratum",
-}
+_ESTIMATE = tuple(inspect.signature(gs.Baseline).parameters)
+_SCORE_OPTIONS = {"period": "cycle", "size": "dispersion_size"}  # whose own names are taken
 
 
-def given(options: Options, *names: str) -> Options:
-    return {name: options[name] for name in names if options.get(name) not in (None, ())}
-
-
-def flag(name: str) -> str:
-    return "--" + _FLAGS.get(name, name).replace("_", "-")
-
-
-def refuse(options: Options, names: tuple[str, ...], because: str) -> None:
-    for name in given(options, *names):
-        raise InputError(f"{flag(name)} {because}")
-
-
-def _build(kinds: dict[str, Any], what: str, name: str, options: Options) -> Any:
-    """Pass the class its own options, and refuse those of the others."""
-    own = inspect.signature(kinds[name]).parameters
-    others = {
-        key for kind in kinds.values() for key in inspect.signature(kind).parameters
-    } - own.keys()
-    refuse(options, tuple(sorted(others)), f"does not go with --{what} {name}")
-    for key in (
-        key for key in own if own[key].default is own[key].empty and options.get(key) is None
-    ):
-        raise InputError(f"--{what} {name} needs {flag(key)}")
-    return kinds[name](**given(options, *own))
+def _build(kinds: dict[str, Any], chosen: str, options: Options, **ready: Any) -> Any:
+    """Pass a class its own options, and refuse those of the others. `ready` ones are converted."""
+    role, renamed = ("score", _SCORE_OPTIONS) if kinds is SCORES else ("search", {})
+    who, own = f"--{role} {chosen}", inspect.signature(kinds[chosen]).parameters
+    every = {key for kind in kinds.values() for key in inspect.signature(kind).parameters}
+    option = {key: key for key in every} | renamed
+    options.refuse(sorted(option[key] for key in every - own.keys()), f"does not go with {who}")
+    arguments = options.take(**{key: option[key] for key in own})
+    arguments |= {key: value for key, value in ready.items() if key in own and value is not None}
+    for key in own:
+        if key not in arguments and own[key].default is own[key].empty:
+            raise InputError(f"{who} needs {options.flag(key)}")
+    return kinds[chosen](**arguments)
 
 
 def number_or_column(text: str, graph: nx.Graph) -> Any:
@@ -76,87 +57,81 @@ def number_or_column(text: str, graph: nx.Graph) -> Any:
 
 
 def score_name(options: Options) -> str | None:
-    return options["score"] or ("sensor" if given(options, "tpr", "fpr") else None)
+    return options["score"] or ("sensor" if options.any_of("tpr", "fpr") else None)
 
 
-def score(options: Options, graph: nx.Graph, usual: str, baseline: Any) -> Any:
-    name = score_name(options) or usual
-    own = inspect.signature(SCORES[name]).parameters
-    values = {
-        key: number_or_column(options[key] or key, graph)
-        for key in ("std", "tpr", "fpr")
-        if key in own
-    }
-    for key, value in values.items():
-        if options[key] is None and not any(value in data for data in graph.nodes.values()):
-            values[key] = baseline if key == "std" and isinstance(baseline, gs.Baseline) else None
-    values["trend"] = options["trend"] and number_or_column(options["trend"], nx.Graph())
-    renamed = {"period": options["cycle"], "size": options["dispersion_size"]}
-    if "size" not in own:
-        refuse(options, ("dispersion_size",), f"does not go with --score {name}")
-    if "period" not in own:
-        refuse(options, ("cycle",), f"does not go with --score {name}")
-    return _build(SCORES, "score", name, options | values | renamed)
+def _score(name: str, options: Options, graph: nx.Graph, baseline: Any) -> Any:
+    ready = {"trend": options["trend"] and number_or_column(options["trend"], nx.Graph())}
+    for key in inspect.signature(SCORES[name]).parameters.keys() & {"std", "tpr", "fpr"}:
+        ready[key] = number_or_column(options[key] or key, graph)
+        if key not in options and not any(ready[key] in data for data in graph.nodes.values()):
+            ready[key] = baseline if key == "std" and isinstance(baseline, gs.Baseline) else None
+    return _build(SCORES, name, options, **ready)
 
 
 def search(options: Options) -> Any:
-    if len(given(options, "nearest", "radius", "hops")) > 1:
-        raise InputError("give one of --nearest, --radius and --hops")
-    within: Any = None
-    if options["hops"] is not None:
-        within = gs.Hops(
-            int(options["hops"]) if options["hops"] % 1 == 0 else options["hops"], options["weight"]
-        )
-    else:
-        refuse(options, ("weight",), "needs --hops")
-    if options["nearest"] is not None:
-        within = gs.Nearest(options["nearest"])
-    if options["radius"] is not None:
-        within = gs.Radius(options["radius"])
-    usual = "disks" if given(options, "sample", "net") else "connected"
-    return _build(SEARCHES, "search", options["search"] or usual, options | {"within": within})
+    name = options["search"] or ("disks" if options.any_of("sample", "net") else "connected")
+    if "within" not in inspect.signature(SEARCHES[name]).parameters:
+        options.refuse(("nearest", "radius", "hops"), f"does not go with --search {name}")
+    return _build(SEARCHES, name, options, within=_within(options))
+
+
+def _within(options: Options) -> Any:
+    if (hops := options["hops"]) is not None:
+        return gs.Hops(int(hops) if hops % 1 == 0 else hops, options["weight"])
+    if "nearest" in options:
+        return gs.Nearest(options["nearest"])
+    return gs.Radius(options["radius"]) if "radius" in options else None
 
 
 def time(options: Options) -> Any:
-    if len(given(options, *TIMES)) > 1:
-        raise InputError("give one of --persistent, --emerging and --smoothed")
-    if options["persistent"] is not None:
-        return gs.Persistent(
-            options["persistent"],
-            not options["retrospective"],
-            **given(options, "min_duration", "every"),
-        )
-    refuse(options, ("retrospective", "min_duration", "every"), "needs --persistent")
-    if options["emerging"] is not None:
+    if "persistent" in options:
+        more = options.take("min_duration", "every")
+        return gs.Persistent(options["persistent"], not options["retrospective"], **more)
+    if "emerging" in options:
         return gs.Emerging(options["emerging"])
-    return None if options["smoothed"] is None else gs.Smoothed(options["smoothed"])
+    return gs.Smoothed(options["smoothed"]) if "smoothed" in options else None
 
 
-def baseline(options: Options, graph: nx.Graph) -> Any:
-    estimate = given(options, *inspect.signature(gs.Baseline).parameters)
+def model(options: Options, graph: nx.Graph, usual: str) -> dict[str, Any]:
+    """The count, the baseline and the score."""
+    name = score_name(options) or usual
+    if not SCORES[name]._reads.baseline:
+        unread = f"does not go with --score {name}, which reads no baseline"
+        if "period" in inspect.signature(SCORES[name]).parameters:
+            options.refuse(["period"], f"{unread}; to adjust for weekdays, use --cycle")
+        options.refuse(["baseline", *_ESTIMATE], unread)
+    baseline = _baseline(options, graph)
+    score = _score(name, options, graph, baseline)
+    return {"count": _count(options, graph), "baseline": baseline, "score": score}
+
+
+def _baseline(options: Options, graph: nx.Graph) -> Any:
+    fades = "ew" in (options["method"] or "")
+    estimate = options.take(*(name for name in _ESTIMATE if fades or name != "half_life"))
     if estimate:
-        refuse(options, ("baseline",), "does not go with an estimate")
+        options.refuse(["baseline"], "does not go with an estimate")
     if "cells" in estimate:
         estimate["cells"] = number_or_column(estimate["cells"], graph)
-    if options["baseline"] is not None:
+    if "baseline" in options:
         value = number_or_column(options["baseline"], graph)
-        return "baseline" if options["data"] and isinstance(value, str) else value
+        return "baseline" if _from_table(options) and isinstance(value, str) else value
     timed = facts_of(graph).dates is not None
     lacks = timed and not any("baseline" in data for data in graph.nodes.values())
     return gs.Baseline(**estimate) if estimate or lacks else "baseline"
 
 
-def count(options: Options, graph: nx.Graph) -> Any:
-    if options["stream"]:
-        names = [
-            name if options["data"] else number_or_column(name, graph) for name in options["stream"]
-        ]
+def _from_table(options: Options) -> bool:
+    """Whether a reader has given the columns their usual names."""
+    return "data" in options and ("graph" in options or "segments" not in options)
+
+
+def _count(options: Options, graph: nx.Graph) -> Any:
+    if names := options["stream"]:
+        options.refuse(["count"], "does not go with --stream")
+        names = [n if _from_table(options) else number_or_column(n, graph) for n in names]
         return gs.Streams(names, best_subset=bool(options["best_streams"]))
-    refuse(options, ("best_streams",), "needs --stream")
-    if options["covariates"] == "split" and (streams := facts_of(graph).streams):
+    if options.values.get("covariates") == "split" and (streams := facts_of(graph).streams):
         return gs.Streams(list(streams))
-    return (
-        number_or_column(options["count"], graph)
-        if options["count"] and not options["data"]
-        else "count"
-    )
+    named = "count" in options and not _from_table(options)
+    return number_or_column(options["count"], graph) if named else "count"

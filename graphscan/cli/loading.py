@@ -1,128 +1,94 @@
 """Options to a graph."""
 
 import warnings
+from pathlib import Path
 from typing import Any
 
 import networkx as nx
 
 import graphscan as gs
 from graphscan.cli import water
-from graphscan.cli.choices import (
-    SCORES,
-    TIMES,
-    Options,
-    given,
-    number_or_column,
-    refuse,
-    score_name,
-)
+from graphscan.cli.choices import SCORES, number_or_column, score_name
+from graphscan.cli.given import TIMES, Options
 from graphscan.data.facts import facts_of
 from graphscan.data.notes import Topic
+from graphscan.data.traits import Trait
 from graphscan.errors import InputError
 from graphscan.graphs.polygons import areas
 
 _SATSCAN = ("coordinates", "population", "controls", "covariates", "study_period", "leave_out")
-_POLYGONS = ("rook", "tolerance")
 _POINTS = ("lattice", "spacing", "sample", "net")
-_MEANING = ("strata", "cumulative", "negative", "blank", "weeks", "line_list", "prefix")
-_TABLES = ("series", "id", "x", "y", "date", "dayfirst", "decimal", "sheet", *_MEANING)
+_MEANING = ("strata", "cumulative", "negative", "blank", "weeks", "line_list")
+_TABLES = ("series", "dayfirst", "decimal", "sheet", *_MEANING)
 
 
-def load(options: Options, needs_edges: bool) -> tuple[nx.Graph, str]:
+def load(options: Options, search: Any) -> tuple[nx.Graph, str]:
     """The graph, and the score that its format implies."""
     from graphscan.io.networks.formats import suffix_of
 
-    graph, usual = _load(options, needs_edges)
-    if options["search"] == "plume" and suffix_of(options["graph"] or "") == ".inp":
-        return water.with_flows(graph, options), usual
-    refuse(options, ("model_start", "demand_error"), "needs --search plume and an .inp file")
-    return graph, usual
-
-
-def _load(options: Options, needs_edges: bool) -> tuple[nx.Graph, str]:
-    from graphscan.io.networks.formats import POLYGONS, suffix_of
-
-    if options["segments"] and options["graph"] is None:  # the table is of the edges themselves
-        options["graph"], options["data"] = options["data"], None
-    if not options["segments"]:
-        refuse(options, ("undirected",), "needs --segments")
-    path, data = options["graph"], options["data"]
-    if path is None and data is None:
+    if "graph" not in options and options["segments"]:  # the table is of the edges themselves
+        options = options.assuming(graph=options["data"], data=None)
+    if not options.any_of("graph", "data"):
         raise InputError("give a GRAPH file, --data, or both; --help has examples")
-    suffix = suffix_of(path or "")
-    if suffix not in POLYGONS:
-        refuse(options, _POLYGONS, "needs a GRAPH of polygons")
-    if suffix == ".cas":
+    path = options["graph"]
+    if (suffix := suffix_of(path or "")) == ".cas":
         return _satscan(options)
-    refuse(options, _SATSCAN, "needs a .cas file as GRAPH")
-    if given(options, *_POINTS):
+    if options.any_of(*_POINTS):
         return _points(options)
-    network = path and _network(options)
-    if data is not None:
-        graph = _tables(options, network, needs_edges)
-        return graph, _usual_score(graph, options)
-    refuse(options, ("id",), "needs --data; a map's own ids are named by --graph-id")
-    refuse(options, (*_TABLES, "step"), "needs --data")
-    graph = gs.io.read_graph(path) if network == path else network.finished()
-    if options["lonlat"] is not None:
-        graph.graph["coordinates"] = "lonlat" if options["lonlat"] else "planar"
-    return _joined(graph, options), "additive" if suffix == ".stp" else "poisson"
+    network = path and _network(path, options)
+    if "data" in options:
+        graph = _tables(options, network, search)
+        usual = _usual_score(graph, options)
+    else:
+        graph = gs.io.read_graph(path) if network == path else network.finished()
+        if "lonlat" in options:
+            graph.graph["coordinates"] = "lonlat" if options["lonlat"] else "planar"
+        graph, usual = _joined(graph, options), "additive" if suffix == ".stp" else "poisson"
+    plume = isinstance(search, gs.Plume) and suffix == ".inp"
+    return water.with_flows(graph, options) if plume else graph, usual
 
 
-def _network(options: Options) -> Any:
+def _network(path: Path, options: Options) -> Any:
     """The graph in GRAPH; or if that is an edge list to join with a table, its path."""
     from graphscan.io.networks import formats
     from graphscan.io.tables.edges import read_edges, read_reaches
     from graphscan.io.tables.reading import Dialect
 
-    path = options["graph"]
-    if formats.is_network(path):
-        refuse(options, ("ends",), "needs an edge list as GRAPH")
-    if formats.is_map(path) and options["segments"]:
-        refuse(options, ("rook", "tolerance"), "needs a GRAPH of polygons")
-        graph = path
-    elif formats.is_map(path):
-        rule, own = (
-            "rook" if options["rook"] else "queen",
-            given(options, "tolerance", "allow_missing"),
-        )
-        graph = areas(path, id=options.pop("graph_id"), rule=rule, **own)
+    graph: Any = path
+    if formats.is_map(path) and "segments" not in options:
+        own = options.take("tolerance", "allow_missing", id="graph_id")
+        graph = areas(path, rule="rook" if options["rook"] else "queen", **own)
         _warn_if_degrees(graph, options)
-    elif formats.is_network(path):
+        return formats.Network(graph, path.name, fresh_map=True)
+    if not formats.is_network(path):
+        if "segments" not in options and options["search"] != "plume":
+            return path
+        read = read_edges if "segments" in options else read_reaches
+        graph = read(path, options["ends"], Dialect(**options.take("encoding", "decimal")))
+    elif not formats.is_map(path):
         graph = formats.read_graph(path, encoding=options["encoding"])
-    elif options["segments"] or options["search"] == "plume":
-        read = read_edges if options["segments"] else read_reaches
-        graph = read(path, options.pop("ends"), Dialect(**given(options, "encoding", "decimal")))
-    else:
-        refuse(options, ("graph_id",), "needs a GRAPH whose nodes have attributes")
-        return path
-    graph = (
-        gs.graphs.segments(graph, **given(options, "undirected")) if options["segments"] else graph
-    )
-    fresh_map = formats.is_map(path) and not options["segments"]
-    return formats.Network(graph, path.name, fresh_map)
+    if options["segments"]:
+        graph = gs.graphs.segments(graph, **options.take("undirected"))
+    return formats.Network(graph, path.name)
 
 
 def _usual_score(graph: nx.Graph, options: Options) -> str:
     """A population is no expected count: it implies Kulldorff's score, or over time an estimate."""
-    if (facts := facts_of(graph)).adjusted and score_name(options) == "bernoulli":
+    facts, name = facts_of(graph), score_name(options)
+    if facts.adjusted and name == "bernoulli":
         raise InputError("strata make expected counts, not people; use --score kulldorff")
     if facts.dates is None or not facts.score or facts.adjusted:
         return facts.score or "poisson"
-    if options["baseline"] is None and score_name(options) in (
-        None,
-        "poisson",
-        "negative-binomial",
-    ):
+    if "baseline" not in options and name in (None, "poisson", "negative-binomial"):
         for data in graph.nodes.values():
             data.pop("baseline", None)
-    return "poisson" if options["baseline"] is None else "kulldorff"
+    return "kulldorff" if "baseline" in options else "poisson"
 
 
 def _warn_if_degrees(graph: nx.Graph, options: Options) -> None:
-    unknown = graph.graph["coordinates"] == "planar" and "crs" not in graph.graph
+    unknown = not facts_of(graph).in_degrees and facts_of(graph).crs is None
     fits = all(abs(x) <= 180 and abs(y) <= 90 for _, (x, y) in graph.nodes(data="pos"))
-    if unknown and fits and options["lonlat"] is None:
+    if unknown and fits and "lonlat" not in options:
         advice = "its coordinates are read as planar; say --lonlat or --planar"
         warnings.warn(f"{options['graph']} has no coordinate system, so {advice}", stacklevel=2)
 
@@ -133,8 +99,8 @@ def _joined(graph: nx.Graph, options: Options, delaunay: bool = False) -> nx.Gra
     return link(graph, options["knn"], options["join_radius"], delaunay)
 
 
-def _columns(options: Options) -> dict[str, Any]:
-    columns = given(options, "id", "count", "baseline", "x", "y", "date")
+def _columns(options: Options, *more: str) -> dict[str, Any]:
+    columns = options.take("count", "baseline", "x", "y", *more)
     if isinstance(number_or_column(columns.get("baseline", ""), nx.Graph()), float):
         del columns["baseline"]
     return columns
@@ -144,82 +110,76 @@ def _kind(options: Options) -> Any:
     return SCORES[score_name(options) or "poisson"]._words.kind
 
 
-def _tables(options: Options, edges: Any, needs_edges: bool) -> nx.Graph:
-    triangulate = edges is None and needs_edges and not given(options, "knn", "join_radius")
+def _tables(options: Options, edges: Any, search: Any) -> nx.Graph:
+    joining = ["prefix"] if edges or "series" in options else []
+    if isinstance(edges, Path):
+        joining.append("ends")
+    elif edges and not edges.fresh_map:
+        joining.append("graph_id")
     graph = gs.io.read_tables(
         options["data"],
         edges,
-        columns=_columns(options),
+        columns=_columns(options, "id", "date"),
         streams=options["stream"],
         kind=_kind(options),
-        radius=options["join_radius"],
         delaunay=False,
-        partial=options["search"] == "plume",
-        timed=bool(given(options, *TIMES)),
-        **given(options, "series", "lonlat", "knn", "step", "dayfirst", "decimal", "encoding"),
-        **given(options, "sheet", "allow_missing", "ends", "graph_id", *_MEANING),
+        partial=isinstance(search, gs.Plume),
+        timed=options.any_of(*TIMES),
+        **options.take(*_TABLES, *joining, "lonlat", "step", "encoding", "allow_missing"),
+        **options.take("knn", radius="join_radius"),
     )
-    first = next(iter(graph.nodes.values()))
-    if not options["stream"] and not any("count" in data for data in graph.nodes.values()):
+    if "stream" not in options and not any("count" in data for data in graph.nodes.values()):
         raise InputError(f"{options['data']}: no column is named count; name it with --count")
-    if triangulate and "pos" not in first:
+    by_edges = search._has(Trait.EDGES) or isinstance(search._scope.within, gs.Hops)
+    if edges or not by_edges or options.any_of("knn", "join_radius"):
+        return graph
+    if "pos" not in next(iter(graph.nodes.values())):
         raise InputError(
             "this search needs edges: give a GRAPH file, or x and y columns, or --search subsets"
         )
-    return _joined(graph, options, True) if triangulate else graph
+    return _joined(graph, options, delaunay=True)
 
 
 def _satscan(options: Options) -> tuple[nx.Graph, str]:
-    refuse(
-        options, ("data", "segments", "ends", *_TABLES, *_POINTS), "does not go with SaTScan files"
-    )
-    timed = given(options, *TIMES)
-    measured = _kind(options) == "measurement" and (not timed or score_name(options) == "normal")
-    graph = gs.io.read_satscan(
-        options["graph"],
-        step=options["step"] or ("auto" if timed else None),
-        measurements=measured and not _has_siblings(options),
-        **given(options, *_SATSCAN, "lonlat", "encoding"),
-    )
-    if given(options, "knn", "join_radius"):
-        graph.clear_edges()
-        graph.graph["notes"] = tuple(
-            note for note in facts_of(graph).notes if note.topic is not Topic.EDGES
-        )
-    return _joined(graph, options), facts_of(graph).score or "poisson"
-
-
-def _has_siblings(options: Options) -> bool:
     from graphscan.io.satscan.files import beside
 
-    named = given(options, "population", "controls")
-    return bool(named) or any(beside(options["graph"], end) for end in (".pop", ".ctl"))
+    foreign = "data", "segments", "ends", "id", "x", "y", "date", "prefix", *_TABLES, *_POINTS
+    options.refuse(foreign, "does not go with SaTScan files")
+    timed, cases = options.any_of(*TIMES), options["graph"]
+    measured = _kind(options) == "measurement" and (not timed or score_name(options) == "normal")
+    people = options.any_of("population", "controls") or beside(cases, ".pop")
+    graph = gs.io.read_satscan(
+        cases,
+        step=options["step"] or ("auto" if timed else None),
+        measurements=measured and not (people or beside(cases, ".ctl")),
+        **options.take(*_SATSCAN, "lonlat", "encoding"),
+    )
+    facts = facts_of(graph)
+    if options.any_of("knn", "join_radius"):
+        graph.clear_edges()
+        graph.graph["notes"] = tuple(note for note in facts.notes if note.topic is not Topic.EDGES)
+    return _joined(graph, options), facts.score or "poisson"
 
 
 def _points(options: Options) -> tuple[nx.Graph, str]:
     from graphscan.io.tables.points import read_points
     from graphscan.io.tables.reading import Dialect
 
-    if options["graph"] is not None:
+    if "graph" in options:
         raise InputError("--lattice and --sample take their points from --data alone")
-    refuse(
-        options,
-        ("series", "id", "stream", "knn", "join_radius", "lonlat", "allow_missing", *_MEANING),
-        "does not go with points",
-    )
-    dialect = Dialect(**given(options, "encoding", "decimal", "sheet"))
-    points = read_points(options["data"], _columns(options), dialect, options["dayfirst"])
-    if not given(options, *TIMES):
+    foreign = "series", "id", "stream", "knn", "join_radius", "lonlat", "allow_missing", "prefix"
+    options.refuse((*foreign, *_MEANING), "does not go with points")
+    dialect = Dialect(**options.take("encoding", "decimal", "sheet"))
+    points = read_points(options["data"], _columns(options, "date"), dialect, options["dayfirst"])
+    if not options.any_of(*TIMES):
+        options.refuse(("date", "dayfirst", "step"), "needs --persistent, --emerging or --smoothed")
         points["dates"] = None
-    if options["lattice"]:
-        refuse(options, ("sample", "net"), "does not go with --lattice")
-        return gs.graphs.lattice(
-            shape=options["lattice"], **points, **given(options, "spacing", "step")
-        ), "poisson"
-    refuse(options, ("spacing", "step"), "needs --lattice")
+    if "lattice" in options:
+        options.refuse(("sample", "net"), "does not go with --lattice")
+        more = options.take("spacing", "step", shape="lattice")
+        return gs.graphs.lattice(**points, **more), "poisson"
+    options.refuse(("spacing", "step"), "needs --lattice")
     if points["count"] is None:
         raise InputError(f"{options['data']}: no column is named count; name it with --count")
-    sizes = given(options, "sample", "net", "seed")
-    return gs.graphs.sample_points(
-        points["xy"], points["count"], baseline=points["baseline"], **sizes
-    ), "kulldorff"
+    more = options.take("sample", "net", "seed") | {"baseline": points["baseline"]}
+    return gs.graphs.sample_points(points["xy"], points["count"], **more), "kulldorff"

@@ -6,12 +6,11 @@ from pathlib import Path
 from typing import Any
 
 import click
-import networkx as nx
 
 import graphscan as gs
 from graphscan.cli import choices, loading, options
-from graphscan.cli.outputs import PICTURES, check_outputs, command_line, save_figure
-from graphscan.cli.scan import needs_edges
+from graphscan.cli.given import TIMES, Options
+from graphscan.cli.outputs import PICTURES, check_outputs, command_line, save_figure, title_of
 from graphscan.data.choice import encode
 from graphscan.data.facts import facts_of
 from graphscan.data.notes import Topic
@@ -64,81 +63,60 @@ Examples:
         ("--title", "TEXT", "The heading of the report."),
     ),
 )
-def monitor(**given: Any) -> None:
+def monitor(**_: Any) -> None:
     """Scan every step of a series, and raise alarms at a chosen rate of false ones.
 
     The files are as for "graphscan scan". With --state, give the same options each time, and either
     the whole series or only the new steps.
     """
-    check_outputs(given["output"], _FORMATS, given)
-    if not choices.given(given, *choices.TIMES):
-        given["persistent"] = 3
-    search = choices.search(given)
-    earlier = (
-        gs.Monitor.load(given["state"]) if given["state"] and given["state"].exists() else None
-    )
-    last = resuming.last_date(earlier)
-    graph, usual = loading.load(_aligned(given, last), needs_edges(search))
-    if given["cumulative"] and earlier:
-        resuming.check_overlap(earlier, graph.graph["dates"][0])
-    baseline, notes = choices.baseline(given, graph), facts_of(graph).notes
+    given = Options(click.get_current_context())
+    check_outputs(given["output"], _FORMATS, given.values)
+    given = given if given.any_of(*TIMES) else given.assuming(persistent=3)
+    search, state, run_length = choices.search(given), given["state"], given["run_length"]
+    earlier = gs.Monitor.load(state) if state and state.exists() else None
+    graph, usual = loading.load(_aligned(given, resuming.last_date(earlier)), search)
+    if (facts := facts_of(graph)).dates is None:
+        raise InputError("a monitor needs counts over time; give --series, or --data with dates")
+    if "cumulative" in given and earlier:
+        resuming.check_overlap(earlier, facts.dates[0])
     # What today's files hold is said once, and not kept with each alert.
-    graph.graph["notes"] = tuple(note for note in notes if note.topic is Topic.EDGES)
-    read = [note for note in notes if note not in graph.graph["notes"]]
-    watcher = _resumed(_fresh(given, graph, search, usual, baseline), earlier, given)
-    alerts = watcher.replay(
-        choices.count(given, graph), None if isinstance(baseline, gs.Baseline) else baseline
-    )
-    if given["state"]:
-        watcher.save(given["state"])
+    graph.graph["notes"] = tuple(note for note in facts.notes if note.topic is Topic.EDGES)
+    read = [note for note in facts.notes if note.topic is not Topic.EDGES]
+    count, baseline, score = choices.model(given, graph, usual).values()
+    watcher = gs.Monitor(graph, baseline, score=score, search=search, **_settings(given))
+    title, as_json = title_of(given), given["as_json"]
+    given.check_used()
+    if earlier:
+        resuming.take_over(watcher, earlier, state, calibrated=run_length is not None)
+    elif run_length is not None:
+        watcher.calibrate(run_length, seed=0)
+    alerts = watcher.replay(count, None if isinstance(baseline, gs.Baseline) else baseline)
+    if state:
+        watcher.save(state)
     summary = "\n".join([_summary(watcher, alerts), *(textwrap.fill(note, 96) for note in read)])
-    click.echo(writers.as_json(_record(alerts)) if given["as_json"] else summary)
+    click.echo(writers.as_json(_record(alerts)) if as_json else summary)
     for path in given["output"]:
         if path.suffix.lower() == ".html":
-            pages.deliver(
-                monitoring.of_alerts(watcher.alerts, graph, given["title"], command_line(), read),
-                path,
-            )
+            page = monitoring.of_alerts(watcher.alerts, graph, title, command_line(), read)
+            pages.deliver(page, path)
         else:
             _write(watcher, path)
 
 
-def _aligned(given: dict[str, Any], last: Any) -> dict[str, Any]:
+def _aligned(given: Options, last: Any) -> Options:
     """The options, with weeks that begin on the same day as those that the monitor has seen."""
-    if isinstance(last, datetime.date) and given["data"] and not given["lattice"]:
-        if given["step"] and " from " not in given["step"]:
-            given["step"] += f" from {last:%Y-%m-%d %H:%M:%S}"
-        given["weeks"] = given["weeks"] or {0: "iso", 6: "mmwr"}.get(last.weekday())
-    return given
+    if not isinstance(last, datetime.date) or "data" not in given or "lattice" in given:
+        return given
+    step, weeks = given.values.get("step"), given.values.get("weeks")
+    if step and " from " not in step:
+        step += f" from {last:%Y-%m-%d %H:%M:%S}"
+    return given.assuming(step=step, weeks=weeks or {0: "iso", 6: "mmwr"}.get(last.weekday()))
 
 
-def _fresh(
-    given: dict[str, Any], graph: nx.Graph, search: Any, usual: str, baseline: Any
-) -> gs.Monitor:
-    if facts_of(graph).dates is None:
-        raise InputError("a monitor needs counts over time; give --series, or --data with dates")
-    return gs.Monitor(
-        graph,
-        baseline,
-        score=choices.score(given, graph, usual, baseline),
-        search=search,
-        time=choices.time(given),
-        false_alarm_rate=1 / (given["alarm_every"] or 30),
-        threshold=given["fixed"],
-        memory=given["memory"],
-        allow_missing=bool(given["allow_missing"]),
-    )
-
-
-def _resumed(fresh: gs.Monitor, earlier: gs.Monitor | None, given: dict[str, Any]) -> gs.Monitor:
-    state, run_length = given["state"], given["run_length"]
-    if len(choices.given(given, "alarm_every", "fixed", "run_length")) > 1:
-        raise InputError("give one of --alarm-every, --threshold and --run-length")
-    if earlier is not None:
-        resuming.take_over(fresh, earlier, state, calibrated=run_length is not None)
-    elif run_length is not None:
-        fresh.calibrate(run_length, seed=0)
-    return fresh
+def _settings(given: Options) -> dict[str, Any]:
+    settings = {"time": choices.time(given), **given.take("allow_missing", threshold="fixed")}
+    learned = {} if given.any_of("fixed", "run_length") else given.take("memory")
+    return settings | learned | {"false_alarm_rate": 1 / (given["alarm_every"] or 30)}
 
 
 def _record(alerts: list[gs.Alert]) -> dict[str, Any]:

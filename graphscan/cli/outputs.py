@@ -9,6 +9,7 @@ from typing import Any
 
 import click
 
+from graphscan.cli.given import Options
 from graphscan.data.files import writing
 from graphscan.errors import InputError
 from graphscan.result.pictures import clusters
@@ -52,6 +53,11 @@ def check_outputs(paths: Iterable[Path], formats: Sequence[str], given: Mapping[
                 path.exists() and other.exists() and path.samefile(other)
             ):
                 raise InputError(f"cannot write {path}: it is an input too")
+
+
+def title_of(options: Options) -> str | None:
+    reported = any(path.suffix.lower() == ".html" for path in options["output"])
+    return options["title"] if reported else None
 
 
 def command_line(seed: int | None = None) -> str:

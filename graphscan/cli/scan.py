@@ -10,11 +10,12 @@ import networkx as nx
 
 import graphscan as gs
 from graphscan.cli import choices, loading, options
-from graphscan.cli.outputs import PICTURES, check_outputs, command_line, save_picture
+from graphscan.cli.given import Options
+from graphscan.cli.outputs import PICTURES, check_outputs, command_line, save_picture, title_of
 from graphscan.data.facts import facts_of
 from graphscan.data.space import Space
-from graphscan.data.traits import Trait
 from graphscan.engine.further import RULES
+from graphscan.engine.inference import as_seed
 from graphscan.engine.significance import METHODS
 from graphscan.errors import InputError, import_extra
 from graphscan.result import writers
@@ -76,7 +77,7 @@ Examples:
         ("--title", "TEXT", "The heading of the report."),
     ),
 )
-def scan(**given: Any) -> None:
+def scan(**_: Any) -> None:
     """Find the most anomalous clusters.
 
     GRAPH is an edge list, a graph (.graphml, .gml, .gexf, .net, .mtx, .sif, .gal, .gwt, .stp), a
@@ -84,61 +85,48 @@ def scan(**given: Any) -> None:
     (.cas). Without it, nodes are joined by their coordinates. Columns named id, count, baseline, x
     and y, in any letter case, need no option.
     """
-    _check_outputs(given, given)
-    parameters = given["graph"] and given["graph"].suffix.lower() == ".prm"
-    arguments = _from_parameters(given) if parameters else _from_options(given)
-    graph = arguments["G"]
-    if (
-        any(path.suffix.lower() == ".geojson" for path in given["output"] + given["clusters"])
-        and Space(graph).positions_if_any is None
-    ):
+    given = Options(click.get_current_context())
+    unseeded, outputs, outlines = "seed" not in given, given["output"], given["clusters"]
+    if unseeded and given.any_of("sample", "net"):  # the sample is drawn before the scan
+        given = given.assuming(seed=as_seed(None))
+    _check_outputs(given, given.values)
+    from_prm = given["graph"] and given["graph"].suffix.lower() == ".prm"
+    arguments = _from_parameters(given) if from_prm else _from_options(given)
+    arguments |= given.take(*_RUNNING) | _threshold(given, arguments["time"])
+    title, as_json, scheduler = title_of(given), given["as_json"], given["scheduler"]
+    given.check_used("does not go with a .prm file; edit that" if from_prm else None)
+    mapped = any(path.suffix.lower() == ".geojson" for path in outputs + outlines)
+    if mapped and Space(arguments["G"]).positions_if_any is None:
         raise InputError("GeoJSON needs coordinates for every node; add x and y, or write a .csv")
-    _set_threshold(given, arguments["time"])
     try:
-        with cluster_at(given["scheduler"]):
-            result = gs.scan(**arguments | choices.given(given, *_RUNNING))
+        with cluster_at(scheduler):
+            result = gs.scan(**arguments)
     except gs.Interrupted as stopped:
-        _show(stopped.result, given["as_json"])
+        _show(stopped.result, as_json)
         raise
-    _show(result, given["as_json"])
-    for path in given["output"]:
-        _write(result, graph, path, given)
-    for path in given["clusters"]:
+    _show(result, as_json)
+    for path in outputs:
+        _write(result, arguments["G"], path, title, result.seed if unseeded else None)
+    for path in outlines:
         writers.write_clusters(result, path)
 
 
-def _check_outputs(given: dict[str, Any], inputs: dict[str, Any]) -> None:
+def _check_outputs(given: Options, inputs: dict[str, Any]) -> None:
     check_outputs(given["output"], _FORMATS, inputs)
     check_outputs(given["clusters"], _OF_CLUSTERS, inputs)
-    if both := {path.resolve() for path in given["output"]} & {
-        path.resolve() for path in given["clusters"]
-    }:
+    if both := {*map(Path.resolve, given["output"])} & {*map(Path.resolve, given["clusters"])}:
         raise InputError(f"--output and --clusters both name {both.pop().name}; give each its own")
 
 
-def _from_options(given: dict[str, Any]) -> dict[str, Any]:
+def _from_options(given: Options) -> dict[str, Any]:
     search, time = choices.search(given), choices.time(given)
-    graph, usual = loading.load(given, needs_edges(search))
+    graph, usual = loading.load(given, search)
     if facts_of(graph).dates is not None and time is None:
         raise InputError("the counts are a series; add --persistent N or --emerging N")
-    count, baseline = choices.count(given, graph), choices.baseline(given, graph)
-    score = choices.score(given, graph, usual, baseline)
-    return {
-        "G": graph,
-        "count": count,
-        "baseline": baseline,
-        "score": score,
-        "search": search,
-        "time": time,
-    }
+    return {"G": graph, "search": search, "time": time} | choices.model(given, graph, usual)
 
 
-def _from_parameters(given: dict[str, Any]) -> dict[str, Any]:
-    own = {"graph", "encoding", "scheduler", "min_recurrence", "as_json", *_RUNNING}
-    own |= {"output", "clusters", "title"}
-    choices.refuse(
-        given, tuple(sorted(given.keys() - own)), "does not go with a .prm file; edit that"
-    )
+def _from_parameters(given: Options) -> dict[str, Any]:
     arguments = gs.io.read_prm(given["graph"], encoding=given["encoding"])
     _check_outputs(given, {name: Path(name) for name in facts_of(arguments["G"]).files})
     if given["replicates"] == 0:
@@ -146,16 +134,12 @@ def _from_parameters(given: dict[str, Any]) -> dict[str, Any]:
     return arguments
 
 
-def _set_threshold(given: dict[str, Any], time: Any) -> None:
-    if given["min_recurrence"] is not None:
-        choices.refuse(given, ("max_p_value",), "does not go with --min-recurrence")
-        if not (time and time._scanned_every):
-            raise InputError("--min-recurrence needs a prospective scan over time")
-        given["max_p_value"] = min(time._scanned_every / given["min_recurrence"], 1.0)
-
-
-def needs_edges(search: Any) -> bool:
-    return search._has(Trait.EDGES) or isinstance(search._scope.within, gs.Hops)
+def _threshold(given: Options, time: Any) -> dict[str, float]:
+    if "min_recurrence" not in given:
+        return {}
+    if not (time and time._scanned_every):
+        raise InputError("--min-recurrence needs a prospective scan over time")
+    return {"max_p_value": min(time._scanned_every / given["min_recurrence"], 1.0)}
 
 
 @contextmanager
@@ -176,19 +160,13 @@ def _show(result: gs.ScanResult, as_json: bool) -> None:
     click.echo(writers.as_json(result.to_dict()) if as_json else result)
 
 
-def _write(result: gs.ScanResult, graph: nx.Graph, path: Path, given: dict[str, Any]) -> None:
+def _write(result: gs.ScanResult, graph: nx.Graph, path: Path, title: Any, seed: Any) -> None:
     kind = path.suffix.lower()
     if kind == ".html":
-        command = command_line(result.seed if given["seed"] is None else None)
-        pages.deliver(pages.of_result(result, None, None, given["title"], command), path)
+        pages.deliver(pages.of_result(result, None, None, title, command_line(seed)), path)
     elif kind in PICTURES:
         save_picture(result, path)
     elif kind == ".json":
         writers.write_json(result.to_dict(), path)
     else:
-        write = {
-            ".csv": writers.write_csv,
-            ".graphml": writers.write_graphml,
-            ".geojson": writers.write_geojson,
-        }
-        write[kind](result, graph, path)
+        writers.OF_NODES[kind](result, graph, path)

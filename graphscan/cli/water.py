@@ -6,7 +6,7 @@ import math
 import networkx as nx
 
 import graphscan as gs
-from graphscan.cli.choices import Options, given, refuse
+from graphscan.cli.given import Options
 from graphscan.data.dates import HOUR, Labels, as_start
 from graphscan.data.facts import OURS, facts_of, remember
 from graphscan.errors import InputError
@@ -17,7 +17,7 @@ _LONGEST = 14 * 24  # hours
 
 def with_flows(layout: nx.Graph, options: Options) -> nx.MultiDiGraph:
     """The network's flows, with the readings and notes of its layout."""
-    refuse(options, ("segments", "knn", "join_radius", "graph_id"), "does not go with plume")
+    options.refuse(("segments", "knn", "join_radius", "graph_id"), "does not go with plume")
     if (facts := facts_of(layout)).dates is None:
         raise InputError("--search plume needs readings over time; give --data and --persistent N")
     start = as_start(options["model_start"])
@@ -25,7 +25,7 @@ def with_flows(layout: nx.Graph, options: Options) -> nx.MultiDiGraph:
         options["graph"],
         _hours(layout, start, options["persistent"]),
         start=start,
-        **given(options, "demand_error", "encoding"),
+        **options.take("demand_error", "encoding"),
     )
     for node, data in layout.nodes(data=True):
         graph.nodes[node].update({k: v for k, v in data.items() if k not in ("demand", "volume")})

@@ -9,6 +9,7 @@ from graphscan.data.files import FilePath
 from graphscan.data.wording import when
 from graphscan.errors import InputError
 from graphscan.monitor.surveillance import Monitor
+from graphscan.temporal.baselines import Baseline
 
 
 def last_date(monitor: Monitor | None) -> Any:
@@ -23,11 +24,21 @@ def check_overlap(earlier: Monitor, first: Any) -> None:
         raise InputError(f"new running totals must begin with those of {last}, the last step seen")
 
 
+def _effective(monitor: Monitor) -> dict[str, Any]:
+    """Without the settings that have no effect, which earlier releases took and stored."""
+    settings, baseline = monitor._settings(), monitor._baseline
+    if not monitor._setup.score._reads.baseline:
+        del settings["baseline"]
+    elif isinstance(baseline, Baseline) and "ew" not in baseline.method:
+        del settings["baseline"]["half_life"]
+    return settings if monitor._threshold is None else settings | {"memory": None}
+
+
 def take_over(fresh: Monitor, earlier: Monitor, source: FilePath, calibrated: bool) -> None:
     """The two must have the same settings and graph."""
     fresh._threshold = earlier._threshold if calibrated else fresh._threshold
-    new, old, settings = fresh._setup.space, earlier._setup.space, earlier._settings()
-    differing = [name for name, value in fresh._settings().items() if settings[name] != value]
+    new, old, settings = fresh._setup.space, earlier._setup.space, _effective(earlier)
+    differing = [name for name, value in _effective(fresh).items() if settings.get(name) != value]
     if list(new.nodes) != list(old.nodes) or not all(map(np.array_equal, new.graph, old.graph)):
         differing.append("graph")
     if differing:

@@ -146,7 +146,7 @@ def settings(result: ScanRecord) -> list[str]:
     facts = [f"{result.graph_size:,} nodes"]
     facts += [f"distance: {result.distance}"] if result.distance else []
     facts += [f"{result.replicates:,} replicates, seed {result.seed}"] if result.replicates else []
-    if result.best and result.best._posterior and result.seed is not None and not result.replicates:
+    if result.seed is not None and not (result.replicates or result.optimal):
         facts.append(f"seed {result.seed}")
     return [", ".join(map(repr, choices)), "; ".join(facts)]
 

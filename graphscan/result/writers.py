@@ -181,3 +181,6 @@ def write_geojson(result: ScanRecord, graph: nx.Graph, path: Path) -> None:
         )
     ]
     write_json({"type": "FeatureCollection", "features": features}, path, indent=None)
+
+
+OF_NODES = {".csv": write_csv, ".graphml": write_graphml, ".geojson": write_geojson}
