@@ -12,6 +12,7 @@ from graphscan import __version__
 from graphscan.cli.benchmark import benchmark
 from graphscan.cli.compile import compile_kernels
 from graphscan.cli.demo import demo
+from graphscan.cli.jobs import run
 from graphscan.cli.monitor import monitor
 from graphscan.cli.scan import scan
 from graphscan.engine.progress import compile_notice
@@ -19,14 +20,14 @@ from graphscan.errors import InputError
 
 
 @click.group(
-    commands=[demo, scan, monitor, benchmark, compile_kernels],
+    commands=[demo, scan, monitor, run, benchmark, compile_kernels],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="graphscan")
 def _command() -> None:
     """Find the most anomalous cluster of nodes in a graph, and whether it could be chance.
 
-    Start with "graphscan demo", then see "graphscan scan --help".
+    Start with "graphscan demo", then see "graphscan scan -h".
     """
 
 

@@ -25,16 +25,31 @@ from graphscan.result.text import table
 
 _FORMATS = (".html", ".json", ".csv", *PICTURES)
 
-_EXAMPLES = """\b
-Examples:
-  graphscan monitor --data zips.csv --series daily.csv --nearest 10 -o scores.png
-  graphscan monitor --data zips.csv --series daily.csv --emerging 3 --state monitor.json
+_EXAMPLES = """\
+  graphscan monitor --data zips.csv --series days.csv --nearest 10 -o now.html
+  graphscan monitor map.shp --data days.csv --state state.json --save-job a.toml
+  graphscan run a.toml
 """
+_USUAL = {
+    "--data FILE": "Counts by place and date. GRAPH has the edges or a map.",
+    "--series FILE": "The counts, if --data lists only the places.",
+    "--id COLUMN": "The column of ids, if it has no usual name.",
+    "--count COLUMN": "Likewise for the counts.",
+    "--date COLUMN": "Likewise for the dates.",
+    "--step LENGTH": "Merge into steps such as day or week.",
+    "--nearest K": "Stay within this many nearest nodes of a center.",
+    "--persistent N": "Windows of up to this many steps; 3 by default.",
+    "--alarm-every N": "Steps per false alarm; 30 by default.",
+    "--state FILE": "Resume from this file if it exists, and save to it.",
+    "-o FILE": "Write a report (.html), a picture (.png) or a table (.csv).",
+    "--save-job FILE": 'Keep these options as .toml, for "graphscan run".',
+}
 
 
 @click.command(
     cls=options.GroupedCommand,
-    epilog=_EXAMPLES,
+    examples=_EXAMPLES,
+    usual=_USUAL,
     params=options.shared()
     + options.group(
         "Alarms",

@@ -1,16 +1,15 @@
 """The options that `scan` and `monitor` share, in the groups that their help shows."""
 
 import os
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import click
 
 from graphscan.cli.choices import SCORES, SEARCHES
+from graphscan.cli.jobs import save_job
+from graphscan.cli.outputs import check_outputs
 from graphscan.temporal.baselines import METHODS
-
-Decorator = Callable[[Any], Any]
 
 
 class _Option(click.Option):
@@ -20,7 +19,40 @@ class _Option(click.Option):
 
 
 class GroupedCommand(click.Command):
-    """Lists options under their groups' headings, and reads several dates."""
+    """Has a short help and a full one in groups, reads several dates, and can save its job.
+
+    `usual` has the options for the short help, each with a few words.
+    """
+
+    def __init__(self, *args: Any, examples: str, usual: dict[str, str], **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.context_settings["help_option_names"] = ["--help"]
+        self.examples, self.usual = examples.splitlines(), usual
+        short = {"is_flag": True, "is_eager": True, "expose_value": False, "callback": self._brief}
+        self.params += group(
+            "Output",
+            (
+                "--save-job",
+                FILE,
+                'If all goes well, write these options as .toml for "graphscan run".',
+            ),
+            ("-h", short, "Show only the usual options."),
+        )
+
+    def _brief(self, ctx: click.Context, param: click.Parameter, wanted: bool) -> None:
+        if wanted:
+            lines = [f"Usage: graphscan {self.name} [GRAPH] [OPTIONS]", "", "Examples:"]
+            lines += [*self.examples[:3], "", "Usual options:"]
+            lines += [f"  {flag:19}{text}" for flag, text in self.usual.items()]
+            click.echo("\n".join([*lines, "", f'"graphscan {self.name} --help" has all of them.']))
+            ctx.exit()
+
+    def invoke(self, ctx: click.Context) -> None:
+        if job := ctx.params.pop("save_job"):
+            check_outputs([job], [".toml"], ctx.params)
+        super().invoke(ctx)
+        if job:
+            save_job(ctx, job)
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         """Let --date take the words that follow it, up to an option or a file."""
@@ -33,6 +65,7 @@ class GroupedCommand(click.Command):
         return super().parse_args(ctx, spread)
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        formatter.write("\n".join(["", "Examples:", *self.examples, ""]))
         groups: dict[str, list[tuple[str, str]]] = {}
         for param in self.get_params(ctx):
             if isinstance(param, click.Option) and (record := param.get_help_record(ctx)):
