@@ -153,15 +153,6 @@ class Scanner:
         progress: bool | None = None,
     ) -> ScanResult:
         """Scan new data. The arguments are those of `graphscan.scan`."""
-        run = Run(
-            max_clusters,
-            replicates,
-            seed,
-            n_jobs,
-            time_limit,
-            progress,
-            p_value,
-            max_p_value,
-            further,
-        )
+        running = seed, n_jobs, time_limit, progress
+        run = Run(max_clusters, replicates, *running, p_value, max_p_value, further)
         return run.scan(self._setup, count, baseline)

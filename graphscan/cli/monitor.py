@@ -25,6 +25,7 @@ from graphscan.result.text import table
 
 _FORMATS = (".html", ".json", ".csv", *PICTURES)
 
+_ABOVE_ONE = click.FloatRange(1, min_open=True)
 _EXAMPLES = """\
   graphscan monitor --data zips.csv --series days.csv --nearest 10 -o now.html
   graphscan monitor map.shp --data days.csv --state state.json --save-job a.toml
@@ -53,17 +54,9 @@ _USUAL = {
     params=options.shared()
     + options.group(
         "Alarms",
-        (
-            "--alarm-every",
-            click.FloatRange(1, min_open=True),
-            "Steps per false alarm; 30 by default.",
-        ),
+        ("--alarm-every", _ABOVE_ONE, "Steps per false alarm; 30 by default."),
         ("--threshold fixed", float, "A fixed threshold instead."),
-        (
-            "--run-length",
-            float,
-            "Or one simulated for this mean run length.",
-        ),
+        ("--run-length", float, "Or one simulated for this mean run length."),
         ("--memory", int, "Learn from only this many past scores."),
         ("--state", options.FILE, "Resume from this file if it exists, and save to it."),
     )
@@ -72,7 +65,7 @@ _USUAL = {
         ("--json as_json", bool, "Print the new alerts as JSON."),
         (
             "--output -o",
-            {"multiple": True, "type": options.FILE},
+            options.several(options.FILE),
             f"Write all alerts as {', '.join(_FORMATS)}; repeat it. The .html is a report.",
         ),
         ("--title", "TEXT", "The heading of the report."),

@@ -1,6 +1,7 @@
 """The options that `scan` and `monitor` share, in the groups that their help shows."""
 
 import os
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -31,11 +32,7 @@ class GroupedCommand(click.Command):
         short = {"is_flag": True, "is_eager": True, "expose_value": False, "callback": self._brief}
         self.params += group(
             "Output",
-            (
-                "--save-job",
-                FILE,
-                'If all goes well, write these options as .toml for "graphscan run".',
-            ),
+            ("--save-job", FILE, 'On success, keep these options as .toml for "graphscan run".'),
             ("-h", short, "Show only the usual options."),
         )
 
@@ -97,223 +94,127 @@ FILE = click.Path(dir_okay=False, path_type=Path)
 _PAIR = {"type": int, "nargs": 2, "metavar": "ROWS COLUMNS"}
 
 
+def several(kind: Any) -> dict[str, Any]:
+    return _settings(kind) | {"multiple": True}
+
+
+def _exactly(*words: str) -> click.Choice:
+    return click.Choice(words)
+
+
 def shared() -> list[click.Parameter]:
-    return [click.Argument(["graph"], type=FILE, required=False), *_data(), *_edges(), *_choices()]
+    groups = (group(heading, *rows) for heading, rows in _GROUPS.items())
+    return [click.Argument(["graph"], type=FILE, required=False), *chain(*groups)]
 
 
-def _data() -> list[click.Parameter]:
-    return group(
-        "Data",
-        ("--data", FILE, "A table of nodes, or over time: CSV, TSV or xlsx."),
-        ("--series", FILE, "A table over time, for the nodes in --data."),
-        ("--id", "COLUMN", "The column of ids, if it has no usual name."),
-        ("--count", "COLUMN", "Likewise for the counts."),
-        ("--baseline", "COLUMN|NUMBER", "Likewise for the baselines."),
-        ("--x", "COLUMN", "Likewise for x or longitude."),
-        ("--y", "COLUMN", "Likewise for y or latitude."),
-        (
-            "--date",
-            {"multiple": True, "metavar": "COLUMN..."},
-            "Likewise for the dates, as in --date year week.",
-        ),
-        (
-            "--stratum strata",
-            {"multiple": True, "metavar": "COLUMN"},
-            "Adjust for strata, such as age groups; repeat it.",
-        ),
-        ("--allow-missing", bool, "Leave out rows without a node, and keep nodes without data."),
-        ("--cumulative", bool, "The counts are running totals; take their differences."),
-        ("--negative", ["refuse", "zero"], "What to do with negative counts; refuse by default."),
-        ("--blank", ["zero"], "Read empty cells and dashes as 0."),
-        ("--weeks", ["iso", "mmwr"], "The calendar of numbered weeks."),
-        ("--line-list", bool, "Each row is one case."),
-        ("--prefix", "TEXT", "What the tags in --data have before a node's id, such as P_."),
-        ("--stream", {"multiple": True, "metavar": "COLUMN"}, "A stream of counts; repeat it."),
-        ("--best-streams", bool, "Find the best subset of the streams."),
-        ("--lonlat/--planar", bool, "What the coordinates are."),
-        ("--step", "LENGTH", "Merge into steps such as 15min, hour, day, week, month or year."),
-        ("--day-first/--month-first dayfirst", bool, "How to read 01/02/2024."),
-        ("--decimal", [".", ","], "The decimal mark."),
-        ("--encoding", "NAME", "The code page, such as cp1252 or gbk."),
-        ("--sheet", "NAME", "The workbook's sheet."),
-    ) + group(
-        "SaTScan files (GRAPH is the .cas file; by default its siblings are read)",
-        ("--coordinates", FILE, "The .geo file."),
-        ("--population", FILE, "The .pop file."),
-        ("--controls", FILE, "The .ctl file."),
-        (
-            "--covariates",
-            ["adjust", "sum", "split"],
-            "Adjust for them (the default), sum over them, or split a permutation scan by them.",
-        ),
-        ("--study-period", {"nargs": 2, "metavar": "START END"}, "By default, that of the cases."),
-        (
-            "--leave-out",
-            {"multiple": True, "type": click.Choice(["dates", "places"])},
-            "Skip lines outside that period, or without coordinates.",
-        ),
-    )
-
-
-def _edges() -> list[click.Parameter]:
-    return group(
-        "Building the graph",
-        ("--knn", int, "Join each node to this many nearest ones. The default is Delaunay."),
-        ("--join-radius", float, "Join the nodes within this distance."),
-        ("--graph-id", "COLUMN", "The graph's attribute that holds the table's ids."),
-        (
-            "--ends",
-            {"nargs": 2, "metavar": "A B"},
-            "The edge list's two columns, by name or number.",
-        ),
-        ("--segments", bool, "Scan the edges, for counts on streets or pipes."),
-        ("--undirected", bool, "With --segments: make the two directions of a street one."),
-        ("--rook", bool, "Polygons must share a border, not only a point."),
-        ("--tolerance", float, "The widest gap between polygons that touch."),
-        ("--lattice", _PAIR, "Sum the points in --data into a grid."),
-        (
-            "--spacing",
-            ["width", "totals"],
-            "Give the grid's rows and columns equal widths, or as many points.",
-        ),
-        ("--sample", int, "Scan a sample of this size of the points in --data."),
-        ("--net", int, "How many of the sampled points define the shapes."),
-    )
-
-
-def _choices() -> list[click.Parameter]:
-    return (
-        group(
-            "Score",
-            ("--score", list(SCORES), "By default poisson, or what the file's format implies."),
-            ("--direction", ["high", "low", "both"], "Which way a cluster differs."),
-            (
-                "--std",
-                "COLUMN|NUMBER",
-                "The standard deviation, for the Gaussian scores; estimated if the baseline is.",
-            ),
-            ("--tpr", "COLUMN|NUMBER", "A sensor's true-positive rate."),
-            ("--fpr", "COLUMN|NUMBER", "Its false-positive rate."),
-            (
-                "--dispersion-size",
-                float,
-                "For negative-binomial: smaller is noisier. By default it is estimated.",
-            ),
-            ("--trend", "fit|stratified|GROWTH", "For kulldorff: a change over time everywhere."),
-            ("--cycle", int, "For permutation and kulldorff: adjust for it, as 7 for weekdays."),
-            (
-                "--alpha-max",
-                float,
-                "For berk-jones and higher-criticism: the largest threshold to try.",
-            ),
-            (
-                "--null",
-                ["uniform", "shuffle"],
-                "For scores of p-values: test against uniform ones, or shuffle them to ask "
-                "whether the small ones lie together.",
-            ),
-        )
-        + group(
-            "Search",
-            (
-                "--search",
-                list(SEARCHES),
-                "By default connected, the proved maximum. To find out where the cluster is, "
-                "use bayesian.",
-            ),
-            ("--nearest", int, "Stay within this many nearest nodes of a center."),
-            ("--radius", float, "Or within this distance; km for longitude and latitude."),
-            ("--hops", float, "Or within this many edges."),
-            ("--weight", "NAME", "Make --hops a path length by this edge attribute."),
-            ("--require-center", bool, "The cluster must hold the center, as in FlexScan."),
-            (
-                "--penalty",
-                float,
-                "A price per node, which keeps a cluster small. For multiscan it is per unit "
-                "of --by, and for ellipses it is on their elongation.",
-            ),
-            (
-                "--engine",
-                ["auto", "routes", "routes-unbounded"],
-                "For connected: routes is the published, slower algorithm.",
-            ),
-            (
-                "--max-share",
-                float,
-                "For circles, ellipses and uls: the largest share of the baseline.",
-            ),
-            (
-                "--min-cases",
-                float,
-                "For circles, ellipses, uls, rectangles and disks: the fewest cases.",
-            ),
-            ("--min-risk", float, "Likewise: the least relative risk of a high cluster."),
-            ("--max-risk", float, "Likewise: the most relative risk of a low cluster."),
-            (
-                "--ratio ratios",
-                {"multiple": True, "type": float},
-                "An ellipse's long axis over its short one; repeat it.",
-            ),
-            (
-                "--turns",
-                {"multiple": True, "type": int},
-                "The directions to try, for each --ratio.",
-            ),
-            ("--min-share", float, "For plume: the least share of the source's water to show."),
-            ("--model-start", "TIME", "For plume: the date and time of the model's hour 0."),
-            ("--demand-error", float, "For plume: how far demands may be off; 0.2 by default."),
-            (
-                "--by",
-                ["k", "radius"],
-                "For multiscan: measure a neighborhood by its nodes or its radius.",
-            ),
-            ("--max-k", int, "For multiscan: the most nodes in a neighborhood."),
-            ("--size", _PAIR, "For rectangles: exactly this size."),
-            ("--max-size", _PAIR, "For rectangles: at most this size."),
-            (
-                "--angle angles",
-                {"multiple": True, "type": float},
-                "For rectangles: degrees to turn them by; repeat it.",
-            ),
-            (
-                "--variant",
-                {"type": click.Choice(["alldisks", "moredisks", "center", "cNet"])},
-                "For disks: which points may define a disk; by default any three of the net.",
-            ),
-            (
-                "--prune threshold",
-                float,
-                "For fss, the forward selection scan: keep only splits with this much signal.",
-            ),
-            (
-                "--smoothing",
-                float,
-                "For fss: the weight of a cell against its neighbors; 1 is no smoothing.",
-            ),
-            ("--generations", int, "For fss: how many times a rectangle may be split again."),
-        )
-        + group(
-            "Time",
-            ("--persistent", int, "Windows of up to this many steps."),
-            ("--min-duration", int, "And of at least this many."),
-            ("--every", float, "The steps between scans, for the recurrence interval."),
-            ("--retrospective", bool, "Windows need not end at the last step."),
-            ("--emerging", int, "Or a rising risk over up to this many steps."),
-            ("--smoothed", float, "Or moving averages with this weight."),
-            ("--estimate method", list(METHODS), "Estimate baselines; all_mean if there are none."),
-            ("--history", int, "The past steps to estimate from."),
-            ("--period", int, "The steps in a cycle; 7 by default."),
-            (
-                "--half-life",
-                float,
-                "For the ewma and ewlr methods: the steps in which a weight halves.",
-            ),
-            ("--floor", float, "The least estimated baseline."),
-            (
-                "--level",
-                {"type": click.Choice(["BATS", "CATS", "RATS"])},
-                "Estimate for each node (BATS), cell of nodes (CATS) or region (RATS).",
-            ),
-            ("--cells", "COLUMN", "For CATS: the column that groups the nodes into cells."),
-        )
-    )
+_DATA = [
+    ("--data", FILE, "A table of nodes, or over time: CSV, TSV or xlsx."),
+    ("--series", FILE, "A table over time, for the nodes in --data."),
+    ("--id", "COLUMN", "The column of ids, if it has no usual name."),
+    ("--count", "COLUMN", "Likewise for the counts."),
+    ("--baseline", "COLUMN|NUMBER", "Likewise for the baselines."),
+    ("--x", "COLUMN", "Likewise for x or longitude."),
+    ("--y", "COLUMN", "Likewise for y or latitude."),
+    ("--date", several("COLUMN..."), "Likewise for the dates, as in --date year week."),
+    ("--stratum strata", several("COLUMN"), "Adjust for strata, such as age groups; repeat it."),
+    ("--allow-missing", bool, "Leave out rows without a node, and keep nodes without data."),
+    ("--cumulative", bool, "The counts are running totals; take their differences."),
+    ("--negative", ["refuse", "zero"], "What to do with negative counts; refuse by default."),
+    ("--blank", ["zero"], "Read empty cells and dashes as 0."),
+    ("--weeks", ["iso", "mmwr"], "The calendar of numbered weeks."),
+    ("--line-list", bool, "Each row is one case."),
+    ("--prefix", "TEXT", "What the tags in --data have before a node's id, such as P_."),
+    ("--stream", several("COLUMN"), "A stream of counts; repeat it."),
+    ("--best-streams", bool, "Find the best subset of the streams."),
+    ("--lonlat/--planar", bool, "What the coordinates are."),
+    ("--step", "LENGTH", "Merge into steps such as 15min, hour, day, week, month or year."),
+    ("--day-first/--month-first dayfirst", bool, "How to read 01/02/2024."),
+    ("--decimal", [".", ","], "The decimal mark."),
+    ("--encoding", "NAME", "The code page, such as cp1252 or gbk."),
+    ("--sheet", "NAME", "The workbook's sheet."),
+]
+_SATSCAN = [
+    ("--coordinates", FILE, "The .geo file."),
+    ("--population", FILE, "The .pop file."),
+    ("--controls", FILE, "The .ctl file."),
+    ("--covariates", ["adjust", "sum", "split"], "By default adjust; split is for permutation."),
+    ("--study-period", {"nargs": 2, "metavar": "START END"}, "By default, that of the cases."),
+    ("--leave-out", several(_exactly("dates", "places")), "Skip lines beyond the period or map."),
+]
+_EDGES = [
+    ("--knn", int, "Join each node to this many nearest ones. The default is Delaunay."),
+    ("--join-radius", float, "Join the nodes within this distance."),
+    ("--graph-id", "COLUMN", "The graph's attribute that holds the table's ids."),
+    ("--ends", {"nargs": 2, "metavar": "A B"}, "The edge list's two columns, by name or number."),
+    ("--segments", bool, "Scan the edges, for counts on streets or pipes."),
+    ("--undirected", bool, "With --segments: make the two directions of a street one."),
+    ("--rook", bool, "Polygons must share a border, not only a point."),
+    ("--tolerance", float, "The widest gap between polygons that touch."),
+    ("--lattice", _PAIR, "Sum the points in --data into a grid."),
+    ("--spacing", ["width", "totals"], "Give rows and columns equal widths, or as many points."),
+    ("--sample", int, "Scan a sample of this size of the points in --data."),
+    ("--net", int, "How many of the sampled points define the shapes."),
+]
+_SCORE = [
+    ("--score", list(SCORES), "By default poisson, or what the file's format implies."),
+    ("--direction", ["high", "low", "both"], "Which way a cluster differs."),
+    ("--std", "COLUMN|NUMBER", "The Gaussian scores' deviation; estimated if the baseline is."),
+    ("--tpr", "COLUMN|NUMBER", "A sensor's true-positive rate."),
+    ("--fpr", "COLUMN|NUMBER", "Its false-positive rate."),
+    ("--dispersion-size", float, "For negative-binomial: smaller is noisier; else estimated."),
+    ("--trend", "fit|stratified|GROWTH", "For kulldorff: a change over time everywhere."),
+    ("--cycle", int, "For permutation and kulldorff: adjust for it, as 7 for weekdays."),
+    ("--alpha-max", float, "For berk-jones and higher-criticism: the largest threshold to try."),
+    ("--null", ["uniform", "shuffle"], "For p-values: shuffle asks if small ones lie together."),
+]
+_SEARCH = [
+    ("--search", list(SEARCHES), "By default connected, the proved maximum; bayesian locates."),
+    ("--nearest", int, "Stay within this many nearest nodes of a center."),
+    ("--radius", float, "Or within this distance; km for longitude and latitude."),
+    ("--hops", float, "Or within this many edges."),
+    ("--weight", "NAME", "Make --hops a path length by this edge attribute."),
+    ("--require-center", bool, "The cluster must hold the center, as in FlexScan."),
+    ("--penalty", float, "A price per node; for multiscan per --by, for ellipses on elongation."),
+    ("--engine", ["auto", "routes", "routes-unbounded"], "routes is the published, slower one."),
+    ("--max-share", float, "For circles, ellipses and uls: the largest share of the baseline."),
+    ("--min-cases", float, "For circles, ellipses, uls, rectangles and disks: the fewest cases."),
+    ("--min-risk", float, "Likewise: the least relative risk of a high cluster."),
+    ("--max-risk", float, "Likewise: the most relative risk of a low cluster."),
+    ("--ratio ratios", several(float), "An ellipse's long axis over its short one; repeat it."),
+    ("--turns", several(int), "The directions to try, for each --ratio."),
+    ("--min-share", float, "For plume: the least share of the source's water to show."),
+    ("--model-start", "TIME", "For plume: the date and time of the model's hour 0."),
+    ("--demand-error", float, "For plume: how far demands may be off; 0.2 by default."),
+    ("--by", ["k", "radius"], "For multiscan: measure a neighborhood by its nodes or its radius."),
+    ("--max-k", int, "For multiscan: the most nodes in a neighborhood."),
+    ("--size", _PAIR, "For rectangles: exactly this size."),
+    ("--max-size", _PAIR, "For rectangles: at most this size."),
+    ("--angle angles", several(float), "For rectangles: degrees to turn them by; repeat it."),
+    ("--variant", _exactly("alldisks", "moredisks", "center", "cNet"), "Which points set a disk."),
+    ("--prune threshold", float, "For fss, the forward selection scan: the least signal to keep."),
+    ("--smoothing", float, "For fss: the weight of a cell against its neighbors; 1 is none."),
+    ("--generations", int, "For fss: how many times a rectangle may be split again."),
+]
+_TIME = [
+    ("--persistent", int, "Windows of up to this many steps."),
+    ("--min-duration", int, "And of at least this many."),
+    ("--every", float, "The steps between scans, for the recurrence interval."),
+    ("--retrospective", bool, "Windows need not end at the last step."),
+    ("--emerging", int, "Or a rising risk over up to this many steps."),
+    ("--smoothed", float, "Or moving averages with this weight."),
+    ("--estimate method", list(METHODS), "Estimate baselines; all_mean if there are none."),
+    ("--history", int, "The past steps to estimate from."),
+    ("--period", int, "For the estimate: the steps in a cycle; 7 by default."),
+    ("--half-life", float, "For the ewma and ewlr methods: the steps in which a weight halves."),
+    ("--floor", float, "The least estimated baseline."),
+    ("--level", _exactly("BATS", "CATS", "RATS"), "Estimate by node, by cell or by region."),
+    ("--cells", "COLUMN", "For CATS: the column that groups the nodes into cells."),
+]
+_GROUPS: dict[str, list[Any]] = {
+    "Data": _DATA,
+    "SaTScan files (GRAPH is the .cas file; by default its siblings are read)": _SATSCAN,
+    "Building the graph": _EDGES,
+    "Score": _SCORE,
+    "Search": _SEARCH,
+    "Time": _TIME,
+}

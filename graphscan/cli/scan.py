@@ -79,13 +79,13 @@ _USUAL = {
         ("--json as_json", bool, "Print JSON instead of a table."),
         (
             "--output -o",
-            {"multiple": True, "type": options.FILE},
+            options.several(options.FILE),
             f"Write {', '.join(_FORMATS)}; repeat it. "
             "The .html is a report, and the .csv has a row for each member of a cluster.",
         ),
         (
             "--clusters",
-            {"multiple": True, "type": options.FILE},
+            options.several(options.FILE),
             "Write a row for each cluster as .csv, or an outline as .geojson; repeat it.",
         ),
         ("--title", "TEXT", "The heading of the report."),

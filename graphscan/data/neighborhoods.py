@@ -182,10 +182,8 @@ def stretched(
     centers: Ints,
 ) -> Neighborhoods:
     """One for each center and shape, with distances divided by a ratio along an angle."""
-    offsets, noise = (
-        _offsets(xy, lonlat, centers),
-        8 * float(np.spacing(np.abs(embed(xy, lonlat)).max())),
-    )
+    offsets = _offsets(xy, lonlat, centers)
+    noise = 8 * float(np.spacing(np.abs(embed(xy, lonlat)).max()))
     turned = (rotate(offsets, angle) / (ratio, 1) for ratio, angle in shapes)
     far = np.stack([np.hypot(each[..., 0], each[..., 1]) for each in turned], axis=1)
     far[np.arange(len(centers)), :, centers] = -1.0  # so that it comes first

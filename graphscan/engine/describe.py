@@ -101,10 +101,8 @@ def course(finding: Finding, analysis: Analysis, words: Vocabulary) -> Course:
     if words.averaged:
         seen = np.sum([~np.isnan(each.history[finding.nodes]) for each in streams], axis=(0, 1))
         if inputs.repeats:  # whose history holds means
-            observed, dates = (
-                problem.model.count[:, finding.nodes].sum(axis=1),
-                dates[-inputs.span :],
-            )
+            observed = problem.model.count[:, finding.nodes].sum(axis=1)
+            dates = dates[-inputs.span :]
             seen = problem.model.weights[:, finding.nodes].sum(axis=1)
         seen = np.where(seen > 0, seen, np.nan)
         observed, expected = observed / seen, expected / seen[-len(expected) :]

@@ -148,10 +148,8 @@ class Setup:
         check_need("scanning sampled points", Need(Trait.POINT_COUNTS), self.roles)
         if self.time:
             raise InputError("sampled points have no steps; scan them without time")
-        given, own = (
-            np.c_[inputs.count, inputs.baseline()],
-            np.transpose([self.space.attribute(name) for name in ("count", "baseline")]),
-        )
+        given = np.c_[inputs.count, inputs.baseline()]
+        own = np.transpose([self.space.attribute(name) for name in ("count", "baseline")])
         if not np.array_equal(given, own) or not np.allclose(
             given.sum(axis=0), population.measured.sum()
         ):

@@ -153,10 +153,8 @@ def detection(
         The first days, which serve only as history.
     """
     space, frames, rng = Space(G), list(outbreaks), as_rng(seed)
-    counts, lengths = (
-        Inputs(space, background, None, 0, False).history,
-        {f.shape[1] for f in frames},
-    )
+    counts = Inputs(space, background, None, 0, False).history
+    lengths = {f.shape[1] for f in frames}
     if len(lengths) != 1 or warmup + max(lengths) > counts.shape[1]:
         raise InputError(
             "there must be outbreaks, all equally long, that fit in the days after the warm-up"

@@ -68,10 +68,8 @@ class Simulation:
                 values[step] = memory = memory + self.smoothed.weight * (count - memory)
         else:
             series = np.vstack([memory, counts])
-            values, memory = (
-                sliding_window_view(series, len(memory) + 1, 0).swapaxes(1, 2),
-                series[len(counts) :],
-            )
+            values = sliding_window_view(series, len(memory) + 1, 0).swapaxes(1, 2)
+            memory = series[len(counts) :]
         plan, problem = self.analysis.plan, self.analysis.problem
         return plan.statistics(problem, values, np.empty(0), SEED, watch)[0], memory
 
@@ -154,10 +152,8 @@ def calibrate(
     progress: bool | None,
 ) -> float:
     """Take every run past a rising level, until the wanted threshold lies below it."""
-    runs, level = (
-        [SimulatedRun.start(simulation, seed, number) for number in range(count)],
-        -np.inf,
-    )
+    runs = [SimulatedRun.start(simulation, seed, number) for number in range(count)]
+    level = -np.inf
     most = int(100 * run_length)
     while True:
         job = partial(_advance, simulation, runs, level, most)

@@ -160,10 +160,8 @@ class Monitor:
         Dated steps that were seen already are not scanned again, but their data is updated.
         """
         counts, baselines, dates = self._scan_data.read(self._history, count, baseline, 0)
-        first, before = (
-            self._history.revise(dates, counts, baselines) if dates else 0,
-            len(self.alerts),
-        )
+        first = self._history.revise(dates, counts, baselines) if dates else 0
+        before = len(self.alerts)
         if dates[first:]:
             self._fill_up_to(dates[first], counts[..., first], baselines is None)
         with showing(Watch(), progress, "steps", counts.shape[-1] - first) as bar:
@@ -240,10 +238,8 @@ class Monitor:
         `extra` is added to the baselines' means from the first scan on: an outbreak.
         """
         check_whole("runs", runs, 1)
-        simulation, added = (
-            alarms.Simulation.of(self._setup, self._baseline),
-            read(self._setup.space, extra, "extra")[0],
-        )
+        simulation = alarms.Simulation.of(self._setup, self._baseline)
+        added = read(self._setup.space, extra, "extra")[0]
         if (
             added.ndim != 1
             or not (simulation.means + added >= 0).all()

@@ -166,10 +166,8 @@ class NeighborhoodPlan(MaximizingPlan):
 
     def prefixes(self, task: Task, form: Form, take: bool = False) -> Floats:
         """LTSS bounds, as rows by neighborhoods; or with `take`, tally the best subsets."""
-        neighborhoods, memberships = (
-            self.index[task.part].neighborhoods,
-            self.index[task.part].memberships,
-        )
+        neighborhoods = self.index[task.part].neighborhoods
+        memberships = self.index[task.part].memberships
         return scan_prefixes(
             neighborhoods, memberships, form, task.batch, task.layer.orders, task.tally, take
         )

@@ -86,10 +86,8 @@ class ZonePlan(NeighborhoodPlan):
     def _zone(self, layer: Layer, score: float, part: int, neighborhood: int, size: int) -> Finding:
         neighborhoods = self.index[part].neighborhoods
         neighborhood = self._tightest(neighborhoods, neighborhood, size)
-        first, outline = (
-            neighborhoods.start[neighborhood],
-            self.outlines[neighborhood % len(self.outlines)],
-        )
+        first = neighborhoods.start[neighborhood]
+        outline = self.outlines[neighborhood % len(self.outlines)]
         nodes = neighborhoods.members[first : first + size]
         details = {
             "center": int(nodes[0]),

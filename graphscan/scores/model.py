@@ -54,10 +54,8 @@ class Model:
 
     def report(self, form: Form, steps: slice, nodes: Ints) -> dict[str, Any]:
         """The fields of a cluster that depend on the score."""
-        values, expected = (
-            self.values[steps, nodes].sum(),
-            form.rate * self.weights[steps, nodes].sum(),
-        )
+        values = self.values[steps, nodes].sum()
+        expected = form.rate * self.weights[steps, nodes].sum()
         return {
             "count": float(self.count[steps, nodes].sum()),
             "expected": float(self.expected[steps, nodes].sum()),

@@ -94,10 +94,8 @@ class _Thresholds(Model):
 
     def report(self, form: Form, steps: slice, nodes: Ints) -> dict[str, Any]:
         p = self.values[steps, nodes]
-        count, expected = (
-            float((p <= form.rate).sum()),
-            form.rate * float(self.weights[steps, nodes].sum()),
-        )
+        count = float((p <= form.rate).sum())
+        expected = form.rate * float(self.weights[steps, nodes].sum())
         risk = count / expected
         return {"count": count, "expected": expected, "relative_risk": risk, "alpha": form.rate}
 

@@ -54,10 +54,8 @@ class Permutation(DirectedScore):
         cases, first = inputs.recent(inputs.count), inputs.count.shape[1] - inputs.span
         expected, draws = np.empty(cases.shape), []
         for at in range(min(self.period, inputs.span)):
-            own, recent = (
-                np.s_[:, (first + at) % self.period :: self.period],
-                np.s_[at :: self.period],
-            )
+            own = np.s_[:, (first + at) % self.period :: self.period]
+            recent = np.s_[at :: self.period]
             expected[recent], draw = _table(
                 inputs.count[own], inputs.present[own], len(cases[recent])
             )

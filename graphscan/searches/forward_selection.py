@@ -136,10 +136,8 @@ class _ForwardSelectionPlan(MaximizingPlan):
         )
         # A part's signal is at most 2 (√count - √least mean), and smoothing lowers no minimum.
         least = (self.search.threshold / 2 + np.sqrt(baseline.min())) ** 2
-        growth, means = (
-            Growth(self.search.generations, least, *fitted),
-            self.smoother.table(baseline),
-        )
+        growth = Growth(self.search.generations, least, *fitted)
+        means = self.smoother.table(baseline)
         return [
             grow(self.smoother.tables(self.lattice.grid(row), means), growth)[0] for row in counts
         ]

@@ -75,10 +75,8 @@ def tally_levels(
     max_share: float = 1.0,
     require_center: bool = False,
 ) -> None:
-    neighborhoods, memberships = (
-        plan.index[task.part].neighborhoods,
-        plan.index[task.part].memberships,
-    )
+    neighborhoods = plan.index[task.part].neighborhoods
+    memberships = plan.index[task.part].memberships
     levels, form = _levels(task.layer, max_share, require_center), plan.form(task.layer)
     scan_levels(
         plan.graph, neighborhoods, memberships, levels, form, task.batch, bounds, task.tally
@@ -108,10 +106,8 @@ class _LevelSetPlan(NeighborhoodPlan):
         return self._level_sets(task, task.layer.endings())
 
     def _level_sets(self, task: Task, layers: list[Layer]) -> Iterator[Regions]:
-        neighborhoods, memberships = (
-            self.index[task.part].neighborhoods,
-            self.index[task.part].memberships,
-        )
+        neighborhoods = self.index[task.part].neighborhoods
+        memberships = self.index[task.part].memberships
         for layer in layers:
             levels, batch = _levels(layer, self.max_share), task._replace(layer=layer).batch
             yield from Stretches(

@@ -106,10 +106,8 @@ def read_study(
     log.say(f"Read {', '.join(short(p) for p in (cases, controls, population, coordinates) if p)}.")
     census = files.read(population, 3, encoding) if population else None
     if "places" in leave_out:
-        tables, census = (
-            [_placed(each, graph, log) for each in tables],
-            census and _placed(census, graph, log),
-        )
+        tables = [_placed(each, graph, log) for each in tables]
+        census = census and _placed(census, graph, log)
     if times is None:
         kind = (
             _kind_of_measured_time(tables[0], step)

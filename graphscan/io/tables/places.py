@@ -116,10 +116,8 @@ def check_positions(
     if not origin.any() or origin.sum() > len(xy) - 2:
         return
     others, zero = embed(xy[~origin], lonlat), embed(xy[origin][:1], lonlat)
-    nearest, extent = (
-        np.linalg.norm(others - zero, axis=1).min(),
-        np.linalg.norm(np.ptp(others, axis=0)),
-    )
+    nearest = np.linalg.norm(others - zero, axis=1).min()
+    extent = np.linalg.norm(np.ptp(others, axis=0))
     if nearest > (400 if lonlat else 2 * extent) and (
         lonlat or len(others) > 2
     ):  # km, from any land

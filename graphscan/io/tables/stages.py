@@ -148,10 +148,8 @@ class Reader:
         if match.key.name is None:
             return sheet
         ids = sheet.ids.cells[:, sheet.place]
-        found, own = (
-            labels.positions(ids, match.key.values),
-            np.array(list(map(str, graph)), object),
-        )
+        found = labels.positions(ids, match.key.values)
+        own = np.array(list(map(str, graph)), object)
         return sheet.with_ids(
             sheet.place, np.where(found >= 0, own[found], ids), np.ones(len(ids), bool)
         )

@@ -113,10 +113,8 @@ def _combined(table: Table, parts: Parts, dayfirst: bool | None) -> tuple[Times,
         seconds = dates.clock_seconds(table, parts[part], _SIZES.get(part, HOUR))
         if (seconds.min(), seconds.max()) == (HOUR, DAY):
             seconds, times = seconds - HOUR, times._replace(reading="with hour 1 from midnight")
-        times, used = (
-            times._replace(values=times.values + seconds, periods=False),
-            [*used, parts[part]],
-        )
+        times = times._replace(values=times.values + seconds, periods=False)
+        used = [*used, parts[part]]
     return times, used
 
 

@@ -167,10 +167,8 @@ class Scene:
             * box
             / scale
         )
-        middle, half = (
-            (low + high) / 2,
-            half if (high > low).any() or least else 0.5 * whole * box / scale,
-        )
+        middle = (low + high) / 2
+        half = half if (high > low).any() or least else 0.5 * whole * box / scale
         ax.set(xlim=(middle[0] - half[0], middle[0] + half[0]))
         ax.set(ylim=(middle[1] - half[1], middle[1] + half[1]))
         ax.set_aspect(self.stretch, adjustable="box")

@@ -116,10 +116,8 @@ class Drawing:
 
     def _cluster(self, rank: int) -> dict[str, Any]:
         cluster, scene = self.result.clusters[rank - 1], self.scene
-        places, ring = (
-            np.intersect1d(scene.places(cluster.nodes), self.shown),
-            scene.ring(self.result, cluster),
-        )
+        places = np.intersect1d(scene.places(cluster.nodes), self.shown)
+        ring = scene.ring(self.result, cluster)
         drawn: dict[str, Any] = {
             "rank": rank,
             "color": color_of(rank),

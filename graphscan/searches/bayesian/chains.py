@@ -143,10 +143,8 @@ class Sampler:
     def run(self, item: tuple[int, Ints, float], watch: Watch) -> Visit:
         """A share of all steps, from a numbered set that is a draw from the posterior already."""
         number, nodes, share = item
-        chain, least = (
-            self._start(nodes, 4, number),
-            np.clip(len(self.target.taken) ** 2, 1.5e5, 2e6),
-        )
+        chain = self._start(nodes, 4, number)
+        least = np.clip(len(self.target.taken) ** 2, 1.5e5, 2e6)
         steps = min(
             max(min(_SWEEPS * len(nodes), 3000) * chain.state[TOUCHED], least), 4 * self.longest
         )
