@@ -105,10 +105,11 @@ def scan(**_: Any) -> None:
         given = given.assuming(seed=as_seed(None))
     _check_outputs(given, given.values)
     from_prm = given["graph"] and given["graph"].suffix.lower() == ".prm"
-    arguments = _from_parameters(given) if from_prm else _from_options(given)
-    arguments |= given.take(*_RUNNING) | _threshold(given, arguments["time"])
-    title, as_json, scheduler = title_of(given), given["as_json"], given["scheduler"]
-    given.check_used("does not go with a .prm file; edit that" if from_prm else None)
+    running, as_json, scheduler = given.take(*_RUNNING), given["as_json"], given["scheduler"]
+    title = title_of(given)
+    arguments = (_from_parameters(given) if from_prm else _from_options(given)) | running
+    arguments |= _threshold(given, arguments["time"])
+    given.check_used()
     mapped = any(path.suffix.lower() == ".geojson" for path in outputs + outlines)
     if mapped and Space(arguments["G"]).positions_if_any is None:
         raise InputError("GeoJSON needs coordinates for every node; add x and y, or write a .csv")
@@ -141,7 +142,9 @@ def _from_options(given: Options) -> dict[str, Any]:
 
 
 def _from_parameters(given: Options) -> dict[str, Any]:
-    arguments = gs.io.read_prm(given["graph"], encoding=given["encoding"])
+    path, encoding, _ = given["graph"], given["encoding"], given["min_recurrence"]
+    given.check_used("does not go with a .prm file; edit that")
+    arguments = gs.io.read_prm(path, encoding=encoding)
     _check_outputs(given, {name: Path(name) for name in facts_of(arguments["G"]).files})
     if given["replicates"] == 0:
         arguments |= {"p_value": "rank", "max_p_value": None, "max_clusters": 10}
