@@ -2,14 +2,16 @@
 
 import math
 from collections import Counter
+from itertools import product
 
 import naive
 import networkx as nx
 import numpy as np
 from scipy.optimize import minimize_scalar
-from scipy.special import beta, logsumexp
+from scipy.special import beta, logsumexp, softmax
 
 import graphscan as gs
+from graphscan.searches.bayesian import prior
 
 
 def hubs(G):
@@ -20,18 +22,18 @@ def hubs(G):
 
 def irregular_prior(G):
     """Grow from a uniform seed. Hubs and the rest each join with a p of density 3 (1 - p)²."""
-    prior, classes = {}, (hubs(G), set(G) - hubs(G))
+    chances, classes = {}, (hubs(G), set(G) - hubs(G))
     for nodes in naive.subsets(G):
         if naive.is_connected(G, nodes):
             refused = nx.node_boundary(G, nodes)
-            prior[nodes] = sum(
+            chances[nodes] = sum(
                 math.prod(
                     3 * beta(len(kind & nodes - {seed}) + 1, len(kind & refused) + 3)
                     for kind in classes
                 )
                 for seed in nodes
             ) / len(G)
-    return prior
+    return chances
 
 
 def balls(G, within):
@@ -85,11 +87,68 @@ def posterior(G, case, ladder, time=None, taken=frozenset()):
     layers = [(s, sign) for s in naive.windows(time, case.x.shape[1]) for sign in case.signs]
     share = (0.5 if rounds else 1.0) / len(layers)
     for family in (irregular_prior(G), rounds):
-        for nodes, prior in family.items():
+        for nodes, chance in family.items():
             for steps, sign in () if nodes & taken else layers:
                 faint = case.b[list(nodes), steps].sum() / (1 + (case.name == "GaussianVariance"))
                 first = ladder.first - (family is rounds) * (faint >= ladder.least_baselines).sum()
                 ratios = [log_ratio(case, nodes, steps, sign * e) for e in ladder.effects[first:]]
-                terms.append((nodes, logsumexp(ratios) + math.log(share * prior / len(ratios))))
+                terms.append((nodes, logsumexp(ratios) + math.log(share * chance / len(ratios))))
     total = logsumexp([term for _, term in terms])
     return total, [sum(math.exp(term - total) for s, term in terms if v in s) for v in G]
+
+
+def tilted_prior(G):
+    """Where there may be several clusters, sizes are reweighted."""
+    tilt = np.exp(prior.tilts(len(G)))
+    weights = {nodes: p * tilt[len(nodes)] for nodes, p in irregular_prior(G).items()}
+    return {nodes: weight / sum(weights.values()) for nodes, weight in weights.items()}
+
+
+def labellings(G, sets):
+    """All collections of sets of which no two touch."""
+    yield ()
+    for at, first in enumerate(sets):
+        near = first | nx.node_boundary(G, first)
+        for others in labellings(G, [each for each in sets[at + 1 :] if not each & near]):
+            yield first, *others
+
+
+def given_the_level(case, nodes, steps, effect, levels):
+    """A set's log ratio at each log rate or log odds outside all clusters."""
+    c, b = (each[list(nodes), steps].sum() for each in (case.c, case.b))
+    if case.name == "Kulldorff":
+        return c * effect - b * np.exp(levels) * math.expm1(effect)
+    if case.name == "Bernoulli":
+        return c * effect - b * (np.logaddexp(0, levels + effect) - np.logaddexp(0, levels))
+    return np.full(len(levels), log_ratio(case, nodes, steps, effect))
+
+
+def levels_of(case):
+    """A grid for the level, and the log likelihood of each if there is no cluster."""
+    c, b, shifts = case.c.sum(), case.b.sum(), np.linspace(-10, 10, 201)
+    if case.name == "Kulldorff":
+        levels = shifts + math.log(c / b)
+        return levels, c * levels - b * np.exp(levels)
+    if case.name == "Bernoulli":
+        levels = shifts + math.log(c / (b - c))
+        return levels, c * levels - b * np.logaddexp(0, levels)
+    return np.zeros(1), np.zeros(1)
+
+
+def joint_posterior(G, case, ladder, time=None):
+    """Each node's probability of being in any cluster."""
+    rounds, (levels, empty), weights = round_prior(G, case.mass), levels_of(case), {}
+    layers = [(s, sign) for s in naive.windows(time, case.x.shape[1]) for sign in case.signs]
+    share = prior.ANOTHER * (0.5 if rounds else 1.0) / len(layers)
+    for family in (tilted_prior(G), rounds):
+        for (nodes, chance), (steps, sign) in product(family.items(), layers):
+            faint = case.b[list(nodes), steps].sum()
+            first = ladder.first - (family is rounds) * (faint >= ladder.least_baselines).sum()
+            effects = sign * ladder.effects[first:]
+            ratios = [given_the_level(case, nodes, steps, each, levels) for each in effects]
+            weight = np.logaddexp.reduce(ratios) + math.log(share * chance / len(effects))
+            weights[nodes] = np.logaddexp(weights.get(nodes, -np.inf), weight)
+    every = list(labellings(G, list(weights)))
+    logs = [empty + math.lgamma(len(sets) + 1) + sum(map(weights.get, sets)) for sets in every]
+    chances = softmax(logsumexp(logs, axis=1))
+    return chances @ [[any(v in nodes for nodes in sets) for v in G] for sets in every]

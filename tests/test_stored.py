@@ -12,6 +12,8 @@ import graphscan as gs
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("saved/*/results.json"))
 
+SINGLE = gs.Bayesian(several=False, background="exact")
+
 each_release = pytest.mark.parametrize("folder", RELEASES, ids=lambda folder: folder.name)
 since_the_second = pytest.mark.parametrize(
     "folder", [each for each in RELEASES if each.name != "eb586a4"], ids=lambda folder: folder.name
@@ -78,6 +80,7 @@ def test_loaded_results_print_as_pickled_ones_and_plot(folder):
     ):
         result = gs.ScanResult.from_dict(records[name])
         assert str(result) == str(pickled[name])
+        assert name != "bayesian" or result.search == pickled[name].search == SINGLE
         result.plot(G).figure.canvas.draw()
 
 
@@ -95,7 +98,7 @@ def test_a_bayesian_monitor_goes_on(folder, tmp_path):
     assert [alert.alarm for alert in monitor.alerts] == [False] * 5 + [True]
     alert = monitor.update([3, 3, 13, 12, 14, 3, 3, 3])
     assert (alert.date, alert.alarm, alert.result.best.nodes) == (6, True, {2, 3, 4})
-    assert alert.result.search == monitor.alerts[0].result.search
+    assert alert.result.search == monitor.alerts[0].result.search == SINGLE
     monitor.save(tmp_path / "again.json")
     assert gs.Monitor.load(tmp_path / "again.json").alerts == monitor.alerts
     assert "Alarm on 6" in monitor.to_html()

@@ -35,6 +35,7 @@ def _connected() -> None:
 
 def _bayesian() -> None:
     _scan(gs.Bayesian())
+    _scan(gs.Bayesian(several=False))
     gs.scan(
         nx.barabasi_albert_graph(300, 3, 0),
         np.linspace(1e-4, 1, 300),

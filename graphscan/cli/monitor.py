@@ -82,6 +82,8 @@ def monitor(**_: Any) -> None:
     given = given if given.any_of(*TIMES) else given.assuming(persistent=3)
     search, state, run_length = choices.search(given), given["state"], given["run_length"]
     earlier = gs.Monitor.load(state) if state and state.exists() else None
+    if earlier and not given.any_of("several", "background"):
+        search = resuming.as_before(search, earlier)
     graph, usual = loading.load(_aligned(given, resuming.last_date(earlier)), search)
     if (facts := facts_of(graph)).dates is None:
         raise InputError("a monitor needs counts over time; give --series, or --data with dates")

@@ -176,6 +176,8 @@ _SEARCH = [
     ("--require-center", bool, "The cluster must hold the center, as in FlexScan."),
     ("--penalty", float, "A price per node; for multiscan per --by, for ellipses on elongation."),
     ("--engine", ["auto", "routes", "routes-unbounded"], "routes is the published, slower one."),
+    ("--several/--single", bool, "For bayesian: fit clusters together (the default) or in turn."),
+    ("--background", ["learned", "exact"], "For bayesian: exact takes the score's null as it is."),
     ("--max-share", float, "For circles, ellipses and uls: the largest share of the baseline."),
     ("--min-cases", float, "For circles, ellipses, uls, rectangles and disks: the fewest cases."),
     ("--min-risk", float, "Likewise: the least relative risk of a high cluster."),

@@ -26,6 +26,8 @@ class Choice:
 
     def __init_subclass__(cls) -> None:
         dataclasses.dataclass(frozen=True, repr=False, eq=False)(cls)
+        for name, value in _former_values(cls).items():
+            setattr(cls, name, value)  # which an old pickle falls back on
         _NAMED[cls._saved_name()] = cls
 
     @classmethod
@@ -89,10 +91,18 @@ def is_choice(name: str) -> bool:
     return name in _NAMED
 
 
-def added(default: Any) -> Any:
-    """A field that the first release lacks. At its default it is not saved, so that a file that
-    uses nothing new opens in any release."""
-    return dataclasses.field(default=default, hash=False, metadata={"added": True})
+def added(default: Any, formerly: Any = ...) -> Any:
+    """A field that the first release lacks. What was stored without it gets the value
+    `formerly`, or else the default. That value is not saved, so a file that uses nothing new opens
+    in any release."""
+    metadata = {"formerly": default if formerly is ... else formerly}
+    return dataclasses.field(default=default, hash=False, metadata=metadata)
+
+
+def _former_values(kind: Any) -> dict[str, Any]:
+    return {
+        f.name: f.metadata["formerly"] for f in dataclasses.fields(kind) if "formerly" in f.metadata
+    }
 
 
 def saved_fields(instance: Any) -> dict[str, Any]:
@@ -100,7 +110,7 @@ def saved_fields(instance: Any) -> dict[str, Any]:
     return {
         field.name: value
         for field, value in values
-        if field.init and not (field.metadata.get("added") and value == field.default)
+        if field.init and not ("formerly" in field.metadata and value == field.metadata["formerly"])
     }
 
 
@@ -162,7 +172,8 @@ def decode(value: Any) -> Any:
         return _TAGGED[tag](content)
     arguments = {name: decode(item) for name, item in value.items() if name != "name"}
     arguments = {"name" if k == _OWN_NAME else k: item for k, item in arguments.items()}
-    return _class_named(value["name"])(**arguments)
+    kind = _class_named(value["name"])
+    return kind(**_former_values(kind) | arguments)
 
 
 def _class_named(name: str) -> type[Choice]:

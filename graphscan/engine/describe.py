@@ -12,6 +12,7 @@ from graphscan.data.space import Space, as_name
 from graphscan.data.traits import Trait
 from graphscan.engine.layer_search import Outcome
 from graphscan.engine.setup import Analysis, Setup
+from graphscan.plans.averaging import Estimates, ranked
 from graphscan.plans.base import Finding
 from graphscan.plans.layers import Problem
 from graphscan.result import parts
@@ -58,6 +59,13 @@ def _last_day(space: Space, step: Any) -> Any:
     """From the end, where most clusters lie. A monitor's dates are of another type than these."""
     days = reversed(list(space.facts.last_days.items()))
     return next((day for label, day in days if plain_date(label) == plain_date(step)), None)
+
+
+def probability(estimates: Estimates, space: Space) -> dict[Hashable, float] | None:
+    if estimates.probability is None:
+        return None
+    members = np.concatenate([np.empty(0, np.int64), *(each.nodes for each in estimates.findings)])
+    return {space.nodes[at]: p for at, p in ranked(estimates.probability, members).items()}
 
 
 def step_days(inputs: Inputs) -> float | None:

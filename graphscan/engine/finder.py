@@ -11,10 +11,9 @@ import numpy as np
 from graphscan.engine import parallel
 from graphscan.engine.further import CENTER_RULES, Earlier, compatible
 from graphscan.engine.layer_search import LayerSearch, Outcome, merge
-from graphscan.plans.averaging import AveragingPlan, serially
+from graphscan.plans.averaging import AveragingPlan, Estimates, serially
 from graphscan.plans.base import Finding, MaximizingPlan, Plan
 from graphscan.plans.layers import Problem
-from graphscan.solvers.arrays import Flags
 from graphscan.solvers.watch import Watch
 
 
@@ -24,9 +23,21 @@ class ClusterFinder:
     n_jobs: int | None
     seed: int | None
 
-    def outcomes(self, plan: Plan, problem: Problem, most: int, rule: str) -> list[Outcome]:
+    def find(
+        self, plan: Plan, problem: Problem, most: int, rule: str
+    ) -> tuple[list[Outcome], Estimates]:
+        """With all else that an averaging plan has to say."""
+        if isinstance(plan, MaximizingPlan):
+            return self._maxima(plan, problem, most, rule), Estimates([])
+        assert isinstance(plan, AveragingPlan)
+        estimates = self._estimates(plan, problem, most)
+        return [Outcome(each, np.inf) for each in (*estimates.findings, None)], estimates
+
+    def _maxima(
+        self, plan: MaximizingPlan, problem: Problem, most: int, rule: str
+    ) -> list[Outcome]:
         """The last has no finding if the clusters ran out, or the time."""
-        if rule in CENTER_RULES and most > 1 and isinstance(plan, MaximizingPlan):
+        if rule in CENTER_RULES and most > 1:
             by_center = partial(_by_center, plan, problem, most, rule)
             listed = parallel.run(by_center, [None], self.watch, 1)
             if listed and not self.watch.overdue():
@@ -36,10 +47,7 @@ class ClusterFinder:
         while len(outcomes) < most:
             if outcomes and self.watch.overdue():
                 return [*outcomes, Outcome(None, outcomes[0].upper_bound)]
-            if isinstance(plan, AveragingPlan):
-                outcomes.append(self._estimate(plan, problem, earlier.taken(slice(None)), outcomes))
-            elif isinstance(plan, MaximizingPlan):
-                outcomes.append(self._best(LayerSearch(plan, problem, earlier)))
+            outcomes.append(self._best(LayerSearch(plan, problem, earlier)))
             if (finding := outcomes[-1].finding) is None:
                 break
             earlier = replace(earlier, findings=(*earlier.findings, finding))
@@ -66,23 +74,16 @@ class ClusterFinder:
             return best  # Ctrl-C came before anything was compiled
         return (parallel.run(search.conclude, [best], watch, 1) or [best])[0]
 
-    def _estimate(
-        self, plan: AveragingPlan, problem: Problem, taken: Flags, earlier: list[Outcome]
-    ) -> Outcome:
-        """A first cluster is reported whatever its evidence, and a further one if it has some."""
-        estimate = partial(plan.estimate, problem, taken, self.seed or 0)
+    def _estimates(self, plan: AveragingPlan, problem: Problem, most: int) -> Estimates:
+        estimates = partial(plan.estimates, problem, most, self.seed or 0)
         try:
             if parallel.workers(self.n_jobs) > 1:
-                finding = estimate(self._spread)
-            else:  # in one piece, which saves starting a thread for each stage
-                (finding,) = self._spread(lambda _, watch: estimate(serially(watch)), [None])
+                return estimates(self._spread, self.watch)
+            # In one piece, which saves starting a thread for each stage
+            return self._spread(lambda _, watch: estimates(serially(watch), watch), [None])[0]
         except KeyboardInterrupt:
             self.watch.interrupt()
-            finding = None
-        if finding and earlier:  # its sum has fewer terms than the last one, sampling error aside
-            excess = max(finding.score - earlier[-1].score, 0.0)
-            finding = replace(finding, score=finding.score - excess, price=finding.price + excess)
-        return Outcome(finding if finding and (finding.score > 0 or not earlier) else None, np.inf)
+            return Estimates([])
 
     def _spread(self, job: Callable[[Any, Watch], Any], items: Sequence[Any]) -> list[Any]:
         results = parallel.run(job, items, self.watch, self.n_jobs)

@@ -18,6 +18,7 @@ from graphscan.engine.setup import Analysis, Setup
 from graphscan.engine.significance import Method, MonteCarloTest, TestOptions, Verdict
 from graphscan.errors import InputError, Interrupted, check_choice, check_number, check_whole
 from graphscan.plans.base import Finding, Plan
+from graphscan.plans.layers import Problem
 from graphscan.result import Cluster, ScanResult
 from graphscan.solvers.watch import Watch
 from graphscan.temporal.windows import Time
@@ -76,13 +77,15 @@ class Run:
             self.seed = inference.as_seed(None)
         with showing(self.watch, self.progress, "searching", None, advise=True):
             finder = ClusterFinder(self.watch, self.n_jobs, self.seed)
-            outcomes = finder.outcomes(plan, problem, self.max_clusters, self.further)
+            outcomes, estimates = finder.find(plan, problem, self.max_clusters, self.further)
             front = finder.pareto(plan, problem)
         self.cut_short = self.watch.overdue()
         found = [(outcome, outcome.finding) for outcome in outcomes if outcome.finding]
         if any(finding.estimated for _, finding in found):
             found.sort(key=lambda pair: -pair[1].score)
-        verdict = self._test([finding for _, finding in found], analysis, setup)
+        verdict = self._test(
+            [each for _, each in found], analysis, estimates.null or problem, setup
+        )
         tested = [
             (finding, _tested(describe.cluster(outcome, analysis, words), p_value, setup.time))
             for (outcome, finding), p_value in zip(found, verdict.p_values, strict=True)
@@ -91,7 +94,10 @@ class Run:
             each for rank, each in enumerate(tested) if self.test.lists(rank, each[1].p_value)
         ]
         clusters, layer = [cluster for _, cluster in listed], found[0][1].layer if found else None
-        notes = [*analysis.notes, *(note for finding, _ in listed for note in finding.notes)]
+        notes = [
+            n for n in analysis.notes if not (estimates.null and n.topic is Topic.OVERCONFIDENT)
+        ]
+        notes += [*estimates.notes, *(note for finding, _ in listed for note in finding.notes)]
         notes += self._notes(plan, front, [cluster for _, cluster in tested[len(listed) :]])
         result = ScanResult(
             clusters=tuple(clusters),
@@ -113,6 +119,7 @@ class Run:
             graph_size=len(setup.space),
             distance=setup.plan.distance,
             notes=tuple(dict.fromkeys([*notes, *verdict.notes])),
+            _probability=describe.probability(estimates, setup.space),
             _step_days=describe.step_days(analysis.inputs) if self.replicates else None,
             _backdrop=describe.backdrop(analysis, found[0][1] if found else None, words),
             _courses=tuple(
@@ -143,12 +150,14 @@ class Run:
                 f"of them scores {best.score:.2f}, with a p-value of {best.p_value:.3g}."
             )
 
-    def _test(self, findings: list[Finding], analysis: Analysis, setup: Setup) -> Verdict:
+    def _test(
+        self, findings: list[Finding], analysis: Analysis, null: Problem, setup: Setup
+    ) -> Verdict:
         if not findings or not self.replicates:
             return Verdict([None] * len(findings))
         assert self.seed is not None
         kind = inference.Resampled if analysis.sampled else inference.Replicates
-        job = kind(analysis.plan, analysis.problem, self.seed, ())
+        job = kind(analysis.plan, null, self.seed, ())
         scores = np.array([each.score for each in findings])
         trial = MonteCarloTest(self.test, job, scores, self.test.fits_gumbel(setup.roles))
         return trial.run(self.watch, self.n_jobs, self.progress)

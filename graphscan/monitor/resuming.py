@@ -9,6 +9,8 @@ from graphscan.data.files import FilePath
 from graphscan.data.wording import when
 from graphscan.errors import InputError
 from graphscan.monitor.surveillance import Monitor
+from graphscan.plans.search import Search
+from graphscan.searches.bayesian import Bayesian
 from graphscan.temporal.baselines import Baseline
 
 
@@ -22,6 +24,12 @@ def check_overlap(earlier: Monitor, first: Any) -> None:
     if history.dates and first not in history.dates and history.skips(first):
         last = when(history.dates[-1])
         raise InputError(f"new running totals must begin with those of {last}, the last step seen")
+
+
+def as_before(search: Search, earlier: Monitor) -> Search:
+    """A monitor keeps the Bayesian model that it began with, since its threshold rests on it."""
+    both = isinstance(search, Bayesian) and isinstance(earlier._setup.search, Bayesian)
+    return earlier._setup.search if both else search
 
 
 def _effective(monitor: Monitor) -> dict[str, Any]:

@@ -3,7 +3,8 @@
 import zlib
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -26,18 +27,27 @@ LEAST = 0.001  # the probability above which a node is reported
 _BUDGET = 1e7  # arcs, about 0.1 s
 
 
+class Estimates(NamedTuple):
+    findings: list[Finding]  # the strongest first
+    notes: tuple[Note, ...] = ()
+    null: Problem | None = None  # to draw replicates from, if not the score's own
+    probability: Floats | None = None  # of being in any cluster, where they are fitted together
+
+
 class AveragingPlan(Plan):
     """Its statistic is a log Bayes factor, which all layers enter together."""
 
     averages = random = True
 
     @abstractmethod
-    def estimate(self, problem: Problem, taken: Flags, seed: int, spread: Spread) -> Finding | None:
-        """The likeliest cluster in the observed data, with each node's probability."""
+    def estimates(
+        self, problem: Problem, most: int, seed: int, spread: Spread, watch: Watch
+    ) -> Estimates:
+        """The likeliest clusters in the observed data, with each node's probability."""
 
     @abstractmethod
     def evidence(self, problem: Problem, seed: int, spread: Spread) -> Callable[[Floats], float]:
-        """The function from one row of data to the score that `estimate` would give it."""
+        """The function from one row of data to the score that its first cluster would get."""
 
     def statistics(
         self, problem: Problem, values: Floats, levels: Floats, seed: int, watch: Watch
@@ -50,6 +60,21 @@ class AveragingPlan(Plan):
                 break
             found[:, row] = score, -np.inf
         return found
+
+
+def one_by_one(
+    likeliest: Callable[[Flags], Finding | None], problem: Problem, most: int, watch: Watch
+) -> list[Finding]:
+    """A first cluster is reported whatever its evidence, and a further one if it has some."""
+    taken, found = np.zeros(len(problem.model.mass), bool), list[Finding]()
+    while len(found) < most and not (found and watch.overdue()):
+        if (finding := likeliest(taken.copy())) is None or (found and finding.score <= 0):
+            break
+        # Its sum has fewer terms than the last one, sampling error aside.
+        excess = max(finding.score - found[-1].score, 0.0) if found else 0.0
+        found.append(replace(finding, score=finding.score - excess, price=finding.price + excess))
+        taken[finding.nodes] = True
+    return found
 
 
 def serially(watch: Watch) -> Spread:
@@ -117,12 +142,16 @@ def likeliest_connected(graph: Graph, probability: Floats, stop: Flags) -> Ints:
     return best
 
 
+def ranked(probability: Floats, members: Ints) -> dict[int, float]:
+    """Some nodes and all likely ones, highest first."""
+    listed = np.union1d(members, np.flatnonzero(probability > LEAST))
+    listed = listed[np.argsort(-probability[listed], kind="stable")]
+    return dict(zip(listed.tolist(), probability[listed].clip(0, 1).tolist(), strict=True))
+
+
 def finding_for(
     nodes: Ints, score: float, layer: Layer, probability: Floats, *notes: Note
 ) -> Finding:
-    """A cluster whose `probability` lists its own nodes and all likely ones, highest first."""
-    listed = np.union1d(nodes, np.flatnonzero(probability > LEAST))
-    listed = listed[np.argsort(-probability[listed], kind="stable")]
-    chances = dict(zip(listed.tolist(), probability[listed].clip(0, 1).tolist(), strict=True))
+    chances = ranked(probability, nodes)
     llr = evaluate(layer.form, layer.counts[0, nodes].sum(), layer.baseline[nodes].sum())
     return Finding(np.sort(nodes), score, llr - score, layer, {"probability": chances}, notes=notes)

@@ -177,7 +177,7 @@ class Cluster:
     demand: Mapping[Any, float] | None = added(None)
     demand_unit: str | None = added(None)
     grab_samples: Mapping[Hashable, float] | None = added(None)
-    observations: int | None = field(default=None, compare=False, metadata={"added": True})
+    observations: int | None = field(default=None, compare=False, metadata={"formerly": None})
 
     @property
     def _is_doubtful(self) -> bool:
@@ -242,6 +242,7 @@ class ScanRecord:
     further: str = added("disjoint")
     p_value: str = added("rank")
     max_p_value: float | None = added(None)
+    _probability: Mapping[Hashable, float] | None = field(default=None, hash=False)
     _step_days: float | None = field(default=None, compare=False)  # for recurrence intervals
     _backdrop: Backdrop | None = field(default=None, compare=False)
     _courses: tuple[Course, ...] = field(default=(), compare=False)
@@ -255,7 +256,9 @@ class ScanRecord:
     @property
     def probability(self) -> dict[Hashable, float]:
         """Each node's chance of being in any cluster. It is empty where a search gives none."""
-        chances: dict[Hashable, float] = {}
+        if self._probability is not None:
+            return dict(self._probability)
+        chances: dict[Hashable, float] = {}  # of clusters that were found one by one
         for cluster in self.clusters:
             for node, chance in (cluster.probability or {}).items():
                 chances[node] = max(chance, chances.get(node, 0.0))

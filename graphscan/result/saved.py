@@ -19,6 +19,7 @@ from graphscan.errors import InputError
 
 VERSION = 1
 
+_KEPT = ("_step_days", "_probability")  # of a result, though it takes no such arguments
 _SERIES = ("flow", "demand")
 
 
@@ -30,8 +31,8 @@ def record(instance: Any) -> dict[str, Any]:
             fields[name] = [record(cluster) for cluster in value]
         elif name == "notes":
             fields |= {name: list(map(str, value)), **stored_topics(value)}
-        elif name == "_step_days" and value:
-            fields["step_days"] = value
+        elif name in _KEPT and value is not None:
+            fields[name[1:]] = encode(value)
         elif name[0] != "_":
             fields[name] = encode(in_order(value) if isinstance(value, frozenset) else value)
     return fields
@@ -40,7 +41,7 @@ def record(instance: Any) -> dict[str, Any]:
 def restore(fields: Mapping[str, Any]) -> dict[str, Any]:
     values = {name: decode(value) for name, value in fields.items()}
     if "notes" in values:
-        values["_step_days"] = values.pop("step_days", None)
+        values |= {name: values.pop(name[1:], None) for name in _KEPT}
         values["notes"] = restored_notes(values["notes"], values.pop("note_topics", None))
     return values
 

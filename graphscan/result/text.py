@@ -116,14 +116,28 @@ def remarks_on(result: ScanRecord) -> list[Note]:
     return [*restored_notes(result.notes), *own]
 
 
+def _sprawl(result: ScanRecord) -> Iterator[str]:
+    sizes = [len(each.nodes) for each in result.clusters if not each._plume]
+    if max(sizes, default=0) <= max(result.graph_size / 3, 1):
+        return
+    rank = sizes.index(max(sizes)) + 1
+    who = "The best cluster" if rank == 1 else f"Cluster {rank}"
+    holds = f"{who} holds {max(sizes) / result.graph_size:.0%} of the nodes"
+    if result.search._scope.sprawls:
+        yield (
+            f"{holds}, as it often does in noise. To find out where a cluster is, use the Bayesian "
+            "search; to keep the proof, give the search a small neighborhood (within) or a penalty."
+        )
+    else:
+        yield (
+            f"{holds}. A set that sprawls so far may be several clusters, or a trend that the "
+            "baseline lacks."
+        )
+
+
 def _doubts(result: ScanRecord) -> Iterator[str]:
     best = result.best
-    if best and result.search._scope.sprawls and len(best.nodes) > max(result.graph_size / 3, 1):
-        yield (
-            f"The best cluster holds {len(best.nodes) / result.graph_size:.0%} of the nodes, as it "
-            "often does in noise. To find out where a cluster is, use the Bayesian search; "
-            "to keep the proof, give the search a small neighborhood (within) or a penalty."
-        )
+    yield from _sprawl(result)
     if best and best._posterior and best.score <= 0:
         yield (
             "The data favors no cluster, since the log Bayes factor is below 0. The probabilities "

@@ -35,6 +35,7 @@ class Model:
     expected: Floats
     mass: Floats  # by node: what max_share is a share of
     scratch: int = 0  # values that one draw handles, if more than it returns
+    shuffles: bool = False  # whether replicates deal out the data's own values
     against_outside: bool = False  # whether a limit on the risk compares it with that outside
 
     @property

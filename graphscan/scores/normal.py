@@ -58,7 +58,7 @@ class Normal(DirectedScore):
         values, total, (ones, mass) = inputs.recent(everything), float(known.size), presence(inputs)
         form, draw = Form(NORMAL, 1.0, 1.0, total, total), shuffler(inputs, everything)
         count, expected = inputs.recent(inputs.count), known.sum() / max(total, 1.0) * ones
-        return _Measurements(form, values, ones, draw, count, expected, mass, everything.size)
+        return _Measurements(form, values, ones, draw, count, expected, mass, everything.size, True)
 
 
 def _of_repeats(inputs: Inputs, known: Floats, sizes: Floats) -> Model:

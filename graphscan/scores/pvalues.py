@@ -61,7 +61,9 @@ class PValues(Score):
         count, (ones, mass) = inputs.recent(z), presence(inputs)
         draw = shuffler(inputs, 1.0 + z) if self.null == "shuffle" else partial(_draw, ones)
         form = Form(GAUSSIAN)  # whose null has a mean of 1
-        return _Shift(form, ones + count, ones, draw, count, 0.0 * ones, mass, p.size)
+        return _Shift(
+            form, ones + count, ones, draw, count, 0.0 * ones, mass, p.size, self.null == "shuffle"
+        )
 
 
 def check_null(null: Null) -> None:

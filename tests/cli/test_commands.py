@@ -98,7 +98,7 @@ def test_outputs(run, tmp_path):
 def test_probabilities_are_in_every_output(run, tmp_path):
     outputs = "-o p.csv -o p.graphml -o p.geojson -o p.png"
     saved = run(f"scan --data nodes.csv --lonlat --search bayesian --seed 0 --json {outputs}")
-    chances = gs.ScanResult.from_dict(saved).best.probability
+    chances = gs.ScanResult.from_dict(saved).probability
     assert chances["=a"] > 0.9
     rows = list(csv.DictReader((tmp_path / "p.csv").read_text().splitlines()))
     assert float(rows[0]["probability"]) == chances[rows[0]["id"]]
@@ -289,6 +289,20 @@ def test_series_and_monitor(run, tmp_path):
         "monitor --data places.csv --series all.csv --state s.json --nearest 2",
         fails="another search",
     )
+
+
+def test_a_monitor_keeps_the_bayesian_model_that_it_began_with(run, tmp_path):
+    def days(number):
+        rows = (f"{v},2024-01-{day:02},3\n" for day in range(1, number + 1) for v in "cd")
+        (tmp_path / "t.csv").write_text("id,date,count\n" + "".join(rows))
+
+    (tmp_path / "e.csv").write_text("source,target\nc,d\n")
+    line = "monitor e.csv --data t.csv --search bayesian --baseline 3 --threshold 3 --state s.json"
+    days(4)
+    run(f"{line} --single --background exact")
+    days(5)
+    assert "Bayesian(several=False, background='exact')" in run(line)
+    run(f"{line} --several", fails="another search")
 
 
 def test_a_monitor_keeps_its_weeks_and_needs_the_last_total(run, tmp_path):

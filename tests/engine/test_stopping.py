@@ -15,7 +15,7 @@ import pytest
 from cases import grid, noise
 
 import graphscan as gs
-from graphscan.searches import bayesian
+from graphscan.searches.bayesian import prior
 
 HARD = grid(90)
 
@@ -82,7 +82,7 @@ def test_ctrl_c_keeps_a_bayesian_estimate():
 
 
 def test_ctrl_c_waits_for_an_estimate_that_is_slow_to_hand_in(monkeypatch):
-    G, search, likeliest = grid(6), gs.Bayesian(), bayesian.likeliest_connected
+    G, search, likeliest = grid(6), gs.Bayesian(), prior.likeliest_connected
     gs.scan(G, *noise(G, 0), search=search, seed=0)
 
     def slowly(*arguments):
@@ -90,7 +90,7 @@ def test_ctrl_c_waits_for_an_estimate_that_is_slow_to_hand_in(monkeypatch):
         time.sleep(2)
         return likeliest(*arguments)
 
-    monkeypatch.setattr(bayesian, "likeliest_connected", slowly)
+    monkeypatch.setattr(prior, "likeliest_connected", slowly)
     with pytest.raises(gs.Interrupted) as caught:
         gs.scan(G, *noise(G, 0), search=search, seed=0)
     assert caught.value.result.best.probability

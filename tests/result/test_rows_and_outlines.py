@@ -13,12 +13,13 @@ from graphscan.cli import main
 
 def test_a_nodes_row_has_its_own_figures():
     G = gs.datasets.nc_sids()
-    result = gs.scan(G, score=gs.Kulldorff(), search=gs.Bayesian(), seed=0)
+    result = gs.scan(G, score=gs.Kulldorff(), search=gs.Bayesian(), max_clusters=3, seed=0)
     frame = result.to_frame("nodes")
     assert list(frame) == ["cluster", "name", "count", "expected", "probability"]
     assert frame.loc["37155", ["name", "count"]].tolist() == ["Robeson", G.nodes["37155"]["count"]]
-    assert frame["expected"].sum() == pytest.approx(result.best.expected)
-    assert frame["probability"].is_monotonic_decreasing
+    first = frame[frame["cluster"] == 1]
+    assert first["expected"].sum() == pytest.approx(result.best.expected)
+    assert first["probability"].is_monotonic_decreasing
     assert gs.scan(nx.path_graph(2), [0, 0], 1).to_frame("nodes").empty
 
 

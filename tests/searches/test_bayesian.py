@@ -1,7 +1,8 @@
-"""The Bayesian search against enumeration, and what it promises beyond that."""
+"""The Bayesian search for one cluster against enumeration, and what both models promise."""
 
 import json
 import pickle
+from functools import partial
 
 import naive
 import naive_bayes
@@ -21,8 +22,13 @@ from graphscan.searches.bayesian.rounds import Rounds
 LIKELIHOODS = [score for score in SCORES if score._has(Trait.LIKELIHOOD)]
 
 
+SINGLE = gs.Bayesian(several=False, background="exact")
+
+both_models = pytest.mark.parametrize("search", [gs.Bayesian(), SINGLE], ids=["several", "single"])
+
+
 def scan(G, *data, **options):
-    return gs.scan(G, *data, search=gs.Bayesian(), **{"seed": 0} | options)
+    return gs.scan(G, *data, **{"seed": 0, "search": SINGLE} | options)
 
 
 def check_against_enumeration(G, count, baseline, score, time=None):
@@ -133,22 +139,25 @@ def test_far_modes_share_the_probability_by_their_evidence():
     assert scan(nx.cycle_graph(200), count, 5).best.probability[22] == pytest.approx(0.2, abs=0.06)
 
 
-def test_a_faint_risk_is_found_among_many_cases():
+@both_models
+def test_a_faint_risk_is_found_among_many_cases(search):
     G = grid(20)
     case = gs.simulate.planted_cluster(G, 25, risk=1.05, baseline=10_000, shape="random", seed=0)
-    assert gs.evaluate.overlap(scan(G, case.count, 10_000).best, case.truth) > 0.9
+    assert gs.evaluate.overlap(scan(G, case.count, 10_000, search=search).best, case.truth) > 0.9
 
 
-def test_the_best_streams_and_window_are_reported():
+@both_models
+def test_the_best_streams_and_window_are_reported(search):
     quiet = np.random.default_rng(0).poisson(4, (2, 30, 6))
     quiet[0, 10:15, -2:] += 12
     streams = gs.Streams({"cough": quiet[0], "rash": quiet[1]}, best_subset=True)
-    best = scan(nx.path_graph(30), streams, 4, time=gs.Persistent(4)).best
+    best = scan(nx.path_graph(30), streams, 4, search=search, time=gs.Persistent(4)).best
     assert (best.nodes, best.streams, best.duration) == (set(range(10, 15)), ("cough",), 2)
 
 
-def test_noise_has_a_best_cluster_that_the_data_does_not_favor():
-    result = scan(grid(8), np.full(64, 3), 3, max_clusters=3, replicates=19)
+@both_models
+def test_noise_has_a_best_cluster_that_the_data_does_not_favor(search):
+    result = scan(grid(8), np.full(64, 3), 3, search=search, max_clusters=3, replicates=19)
     assert len(result.clusters) == 1
     assert result.best.score < 0
     assert result.best.p_value > 0.5
@@ -158,9 +167,9 @@ def test_noise_has_a_best_cluster_that_the_data_does_not_favor():
 
 
 def test_null_p_values_are_uniform():
-    scanner, rng = gs.Scanner(grid(4), search=gs.Bayesian()), np.random.default_rng(0)
+    scanner, rng = gs.Scanner(grid(8), search=SINGLE), np.random.default_rng(0)
     p = np.array(
-        [scanner.scan(rng.poisson(3, 16), 3, replicates=9, seed=i).best.p_value for i in range(150)]
+        [scanner.scan(rng.poisson(3, 64), 3, replicates=9, seed=i).best.p_value for i in range(150)]
     )
     for level in (0.1, 0.5):
         assert np.mean(p <= level) == pytest.approx(
@@ -168,12 +177,13 @@ def test_null_p_values_are_uniform():
         )
 
 
-def test_a_drawn_seed_repeats_the_result_on_any_workers():
-    G = grid(10)
+@both_models
+def test_a_drawn_seed_repeats_the_result_on_any_workers(search):
+    G, run = grid(10), partial(scan, search=search)
     case = gs.simulate.planted_cluster(G, 8, risk=2, baseline=4, seed=0)
-    first = scan(G, case.count, 4, seed=None, max_clusters=2)
-    assert scan(G, case.count, 4, seed=first.seed, max_clusters=2, n_jobs=2) == first
-    one, two = (scan(G, *noise(G, 1), replicates=40, n_jobs=jobs) for jobs in (1, 2))
+    first = run(G, case.count, 4, seed=None, max_clusters=2)
+    assert run(G, case.count, 4, seed=first.seed, max_clusters=2, n_jobs=2) == first
+    one, two = (run(G, *noise(G, 1), replicates=40, n_jobs=jobs) for jobs in (1, 2))
     assert one == two
 
 
@@ -186,10 +196,11 @@ def test_chains_that_disagree_are_reported(monkeypatch):
     assert "The chains disagree" in str(scan(G, readings, score=score))
 
 
-def test_a_time_limit_leaves_a_rough_answer():
+@both_models
+def test_a_time_limit_leaves_a_rough_answer(search):
     G = grid(30)
     with pytest.warns(RuntimeWarning, match="estimates are rough"):
-        result = scan(G, *noise(G, 0), time_limit=0, replicates=99, max_clusters=2)
+        result = scan(G, *noise(G, 0), search=search, time_limit=0, replicates=99, max_clusters=2)
     assert result.best.nodes <= result.best.probability.keys()
     assert (result.best.p_value, result.undecided) == (None, 99)
     assert "cut short" in str(result)
@@ -214,22 +225,25 @@ def test_a_score_without_a_likelihood_is_refused_by_name(score):
         (nx.complete_graph(40), [1e-300] * 20 + [1] * 20, 1, gs.PValues()),
     ],
 )
-def test_degenerate_data_gets_a_sound_answer(G, count, baseline, score):
-    result = scan(G, count, baseline, score=score, max_clusters=4, replicates=3)
+@both_models
+def test_degenerate_data_gets_a_sound_answer(G, count, baseline, score, search):
+    result = scan(G, count, baseline, score=score, search=search, max_clusters=4, replicates=3)
     assert np.isfinite(result.best.score)
     assert all(0 <= p <= 1 for p in result.best.probability.values())
     assert sum(result.best.probability.values()) > 0.99
     json.dumps(result.to_dict(), allow_nan=False)
 
 
-def test_probabilities_are_printed_drawn_and_saved():
-    result = scan(nx.path_graph("abcdef"), [1, 14, 5, 13, 1, 2], 2)
+@both_models
+def test_probabilities_are_printed_drawn_and_saved(search):
+    result = scan(nx.path_graph("abcdef"), [1, 14, 5, 13, 1, 2], 2, search=search)
     best = result.best
     assert list(best.probability.values()) == sorted(best.probability.values(), reverse=True)
     assert "b (1.00)" in str(result)
     assert result.to_frame()["probability"][1] == best.probability
     loaded = gs.ScanResult.from_dict(json.loads(json.dumps(result.to_dict())))
     assert loaded == result == pickle.loads(pickle.dumps(result))
+    assert loaded.probability == result.probability
     assert hash(loaded.best) == hash(best)
     for ax in (result.plot(), loaded.plot(nx.path_graph("abcdef"))):
         assert ax.figure.axes[-1].get_ylabel().startswith("probability")

@@ -8,7 +8,7 @@ import numpy as np
 from graphscan.result.records import SAMPLED
 from graphscan.solvers.arrays import Floats
 
-PROBABILITY = "probability of belonging to the cluster"
+PROBABILITY = "probability of being in a cluster"
 AFFECTED = "chance of being affected now"
 _RATIOS = "relative risk", "ratio", "variance ratio"  # at which 1 is as expected
 NO_DATA = "#c9c9c9"

@@ -1,58 +1,62 @@
-"""The search that averages over clusters, and so says where one probably lies."""
+"""The search that averages over clusters, and so says where they probably lie."""
 
 from collections.abc import Callable
-from functools import partial
+from dataclasses import KW_ONLY
+from typing import Literal
 
 import numpy as np
 
-from graphscan.data.notes import Note, Topic
+from graphscan.data.choice import added
 from graphscan.data.space import Space
 from graphscan.data.traits import Need, Trait
-from graphscan.plans.averaging import (
-    AveragingPlan,
-    Spread,
-    expected_overlap,
-    finding_for,
-    key_of,
-    likeliest_connected,
-)
-from graphscan.plans.base import Finding
-from graphscan.plans.layers import Layer, Problem
+from graphscan.errors import check_choice
+from graphscan.plans.averaging import AveragingPlan, Estimates, Spread
+from graphscan.plans.layers import Problem
 from graphscan.plans.search import Scope, Search
-from graphscan.searches.bayesian.ladder import Ladder
-from graphscan.searches.bayesian.posterior import Posterior
-from graphscan.searches.bayesian.prior import Family, Prior
-from graphscan.searches.bayesian.survey import Survey
-from graphscan.solvers.arrays import Flags, Floats, Ints
-from graphscan.solvers.bayes.likelihood import mean_ratios
+from graphscan.searches.bayesian import single
+from graphscan.searches.bayesian.background import with_row
+from graphscan.searches.bayesian.learning import Learned
+from graphscan.searches.bayesian.prior import Family
+from graphscan.searches.bayesian.several import JointPosterior
+from graphscan.solvers.arrays import Floats
 from graphscan.solvers.watch import Watch
-
-_DISAGREEMENT = Note(
-    "The chains disagree on some probabilities. Take the cluster's outline as rough, and compare "
-    "it with another seed's.",
-    Topic.ANSWER,
-)
 
 
 class Bayesian(Search):
-    """Where the cluster probably is, with a probability for every node and nothing to tune.
+    """Where the clusters probably are, with a probability for every node and nothing to tune.
 
     It averages the likelihood ratio over connected sets, round sets and the size of the effect,
-    where other searches take the maximum. A cluster's `score` is the log Bayes factor of one
-    cluster against none. Its `probability` is each node's chance of belonging, given that there is
-    a cluster, and its `nodes` are the connected or round set with the highest expected overlap.
+    where other searches take the maximum. The clusters are fitted together, and their number is
+    learned; ``max_clusters`` only says how many are listed.
+
+    A cluster's `score` is its log Bayes factor, given the others and the background. Its
+    `probability` is each node's chance of belonging, given that cluster, and its `nodes` are the
+    connected or round set with the highest expected overlap. The result's own `probability` is each
+    node's chance of being in any cluster.
 
     These are estimates from random sampling, so ``optimal`` is False and ``seed`` matters. Round
     sets go by hops, and also by ``pos`` if every node has one.
 
+    Parameters
+    ----------
+    several : bool
+        If False, the model has one cluster, and a further one is sought among the nodes left.
+    background : {"learned", "exact"}
+        By default, evidence and p-values allow for how uneven the data is outside the clusters,
+        and a note says how much that is. "exact" takes the score's null at its word.
+
     Examples
     --------
     >>> import graphscan as gs, networkx as nx
-    >>> counts = [2, 1, 3, 11, 3, 12, 10, 1, 2, 2, 3, 1]
-    >>> best = gs.scan(nx.path_graph(12), counts, 2, search=gs.Bayesian(), seed=0).best
-    >>> sorted(best.nodes), round(best.probability[6], 1), round(best.probability[7], 1)
-    ([3, 4, 5, 6], 1.0, 0.0)
+    >>> counts = [2, 1, 13, 11, 12, 2, 1, 3, 2, 1, 2, 9, 10, 1, 2, 3]
+    >>> result = gs.scan(nx.path_graph(16), counts, 2, search=gs.Bayesian(), max_clusters=2, seed=0)
+    >>> [sorted(cluster.nodes) for cluster in result.clusters], round(result.probability[3], 1)
+    ([[2, 3, 4], [11, 12]], 1.0)
     """
+
+    _: KW_ONLY
+    several: bool = added(True, formerly=False)
+    background: Literal["learned", "exact"] = added("learned", formerly="exact")
 
     _scope = Scope("an average over connected and round sets")
     _offers = frozenset({Trait.EDGES})
@@ -61,61 +65,33 @@ class Bayesian(Search):
         Need(Trait.ONE_RISK, "use Connected()"),
     )
 
+    def __post_init__(self) -> None:
+        check_choice("several", self.several, (True, False))
+        check_choice("background", self.background, ("learned", "exact"))
+
     def _plan(self, space: Space) -> "_BayesianPlan":
-        return _BayesianPlan(space)
+        return _BayesianPlan(space, self)
 
 
 class _BayesianPlan(AveragingPlan):
-    def __init__(self, space: Space) -> None:
-        self.family, self.rows = Family(space), int(np.clip(2**13 // len(space), 1, 32))
-
-    def _posteriors(
-        self, problem: Problem, taken: Flags, seed: int, spread: Spread
-    ) -> Callable[[Floats], Posterior]:
-        prior = Prior(self.family, Ladder.of(problem), problem.model.mass, taken)
-        return lambda row: Posterior(
-            Survey(prior, list(problem.layers(row)), key_of(seed, row)), spread
-        )
+    def __init__(self, space: Space, search: Bayesian) -> None:
+        self.several, self.learns = search.several, search.background == "learned"
+        self.family = Family(space, search.several)
+        self.rows = int(np.clip(2**13 // len(space), 1, 32))
 
     def evidence(self, problem: Problem, seed: int, spread: Spread) -> Callable[[Floats], float]:
-        posterior = self._posteriors(problem, np.zeros(len(problem.model.mass), bool), seed, spread)
-        return lambda row: posterior(row).log_bayes_factor()
+        def evidence(row: Floats) -> float:
+            learned = Learned(self.family, with_row(problem, row), self.learns, spread)
+            if self.several:
+                return JointPosterior(learned, seed).statistic()
+            return single.log_bayes_factor(learned, seed)
 
-    def estimate(self, problem: Problem, taken: Flags, seed: int, spread: Spread) -> Finding | None:
-        posterior = self._posteriors(problem, taken, seed, spread)(problem.observed)
-        if (score := posterior.log_bayes_factor()) == -np.inf:
-            return None
-        halves = posterior.probabilities()
-        probability = halves.mean(axis=0)
-        (nodes,) = spread(self._likeliest, [probability])
-        (layer,) = spread(partial(_likeliest_layer, posterior.survey), [nodes])
-        notes = () if posterior.settled and _agree(halves) else (_DISAGREEMENT,)
-        return finding_for(nodes, score, layer, probability, *notes)
+        return evidence
 
-    def _likeliest(self, probability: Floats, watch: Watch) -> Ints:
-        """The best connected set, unless a round one is better."""
-        rounds, total = self.family.rounds, float(probability.sum())
-        nodes = likeliest_connected(self.family.graph, probability, watch.stop)
-        overlaps = expected_overlap(rounds.sums(probability), rounds.sizes, total)
-        overlaps[rounds.sums((probability == 0).astype(float)) > 0] = (
-            0.0  # such as an earlier cluster's
-        )
-        least = expected_overlap(probability[nodes].sum(), len(nodes), total) * (1 + 1e-9)
-        return rounds.nodes(int(overlaps.argmax())) if overlaps.max(initial=0) > least else nodes
-
-
-def _likeliest_layer(survey: Survey, nodes: Ints, watch: Watch) -> Layer:
-    """The window, direction and streams that explain a set best."""
-    ladder = survey.prior.ladder
-
-    def ratio(number: int) -> float:
-        layer = survey.layer(number)
-        sums = (each[nodes].sum(keepdims=True) for each in (layer.counts[0], layer.baseline))
-        return mean_ratios(ladder.round(layer.form, *sums), ladder.least_baselines)[0]
-
-    return survey.layer(max(range(len(survey.layers)), key=ratio))
-
-
-def _agree(halves: Floats) -> bool:
-    gaps = np.abs(halves[0] - halves[1])
-    return bool(gaps.max() < 0.25 or gaps.sum() < 0.1 * halves.sum())
+    def estimates(
+        self, problem: Problem, most: int, seed: int, spread: Spread, watch: Watch
+    ) -> Estimates:
+        learned = Learned(self.family, problem, self.learns, spread)
+        if self.several:
+            return JointPosterior(learned, seed).estimates(most, watch)
+        return single.estimates(learned, seed, most, watch)

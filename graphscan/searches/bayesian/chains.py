@@ -99,11 +99,20 @@ class Sampler:
         touched[np.searchsorted(nodes, current)] += 1.0
         return Visit(nodes, inside, touched, last, height, clock)
 
-    def pilot(self, item: tuple[int, Ints], watch: Watch) -> Visit:
-        """Climb from a numbered set for as long as that gains, then look around."""
+    def _climb(self, item: tuple[int, Ints], watch: Watch) -> Chain:
+        """From a numbered set, for as long as that gains."""
         chain, heights = self._start(item[1], 2, item[0]), [-np.inf]
         while len(heights) - np.argmax(heights) <= _PATIENCE and chain.state[CLOCK] < self.longest:
             heights.append(self._advance(chain, _STRETCH * chain.state[TOUCHED], watch))
+        return chain
+
+    def climbed(self, item: tuple[int, Ints], watch: Watch) -> Ints:
+        chain = self._climb(item, watch)
+        return chain.members[: list_members(chain)].copy()
+
+    def pilot(self, item: tuple[int, Ints], watch: Watch) -> Visit:
+        """Climb, then look around."""
+        chain = self._climb(item, watch)
         chain.state[CLOCK] = chain.time_inside[:] = chain.time_touched[:] = 0
         visit = self._watch(chain, min(50 * chain.state[TOUCHED], self.longest / 2), watch)
         while True:

@@ -1,13 +1,14 @@
 """The effects over which the likelihood is averaged: log risks, log odds ratios or shifts."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from graphscan.plans.layers import Layer, Problem
-from graphscan.solvers.arrays import Floats
-from graphscan.solvers.bayes.likelihood import Effect, Terms
+from graphscan.solvers.arrays import Floats, Ints
+from graphscan.solvers.bayes.likelihood import Effect, Terms, mean_ratios
 from graphscan.solvers.forms import (
     BERNOULLI,
     EXPONENTIAL,
@@ -15,6 +16,7 @@ from graphscan.solvers.forms import (
     KULLDORFF,
     LINEAR,
     NORMAL,
+    POISSON,
     Form,
 )
 
@@ -50,13 +52,30 @@ class Ladder:
 
     def irregular(self, layers: list[Layer]) -> Terms:
         """The terms of layers of one row each, node by node."""
-        counts = np.array([layer.counts[0] for layer in layers])
-        baseline = np.array([layer.baseline for layer in layers])
-        return self._terms([layer.form for layer in layers], counts, baseline, self.first)
+        return self._terms([layer.form for layer in layers], *_stacked(layers), self.first)
+
+    def given_the_level(self, layers: list[Layer], kind: int) -> Terms:
+        """Likewise with every rung, under a kind of formula whose log ratios add up."""
+        forms = [layer.form._replace(kind=kind) for layer in layers]
+        terms = self._terms(forms, *_stacked(layers), 0)
+        if kind == POISSON:
+            terms.effects[:, :, 1] *= np.array([form.rate for form in forms])[:, None]
+        return terms
 
     def round(self, form: Form, counts: Floats, baseline: Floats) -> Terms:
         """The terms of one layer, given the sums of its round sets."""
         return self._terms([form], counts[None], baseline[None], 0)
+
+    def set_ratios(self, layer: Layer, sets: Sequence[Ints]) -> Floats:
+        """The log mean ratio of each of a few sets."""
+        sums = (
+            np.array([x[nodes].sum() for nodes in sets]) for x in (layer.counts[0], layer.baseline)
+        )
+        return mean_ratios(self.round(layer.form, *sums), self.least_baselines)
+
+    def best_layers(self, layers: Sequence[Layer], sets: Sequence[Ints]) -> list[int]:
+        """The window, direction and streams that explain each set best."""
+        return np.argmax([self.set_ratios(replace(x), sets) for x in layers], axis=0).tolist()
 
     def effects_of(self, form: Form) -> list[Effect]:
         """The rungs that a small set can reveal, one by one."""
@@ -75,6 +94,10 @@ class Ladder:
             rows[:, 0], rows[:, 1] = _coefficients(form._replace(kind=kind), self.effects[first:])
             rows[:, 2:] = form.total_count, form.total_baseline
         return Terms(kind, counts, baseline, table)
+
+
+def _stacked(layers: list[Layer]) -> tuple[Floats, Floats]:
+    return np.array([each.counts[0] for each in layers]), np.array([x.baseline for x in layers])
 
 
 def _coefficients(form: Form, effects: Floats) -> tuple[Floats, Floats]:

@@ -17,7 +17,7 @@ from graphscan.searches.bayesian.survey import Grown, Survey
 from graphscan.solvers.arrays import Floats, Ints
 from graphscan.solvers.watch import Watch
 
-_DECISIVE = 3.0  # a log Bayes factor that noise exceeds at most once in twenty, and mostly far less
+DECISIVE = 3.0  # a log Bayes factor that noise exceeds at most once in twenty, and mostly far less
 _CELLS = 2**23  # values in the layers that chains move among
 _SOLVABLE = 50_000  # arcs, up to which one pilot starts from the exact solver's set
 _TINY = 50  # nodes, up to which further pilots start from most of them
@@ -42,7 +42,7 @@ class Posterior:
     def log_bayes_factor(self) -> float:
         """The survey falls short on large clusters, so where it finds much, pilots take over."""
         quick = log_total([*self.round_totals, *(each.evidence for each in self.growths)])
-        return quick if quick < _DECISIVE else self._total
+        return quick if quick < DECISIVE else self._total
 
     def probabilities(self) -> Floats:
         """Two estimates of each node's probability, from chains that share no random numbers."""
@@ -87,7 +87,7 @@ class Posterior:
         best = np.argsort(-evidence, kind="stable")[
             : np.clip(_CELLS // len(self.prior.taken), 8, 64)
         ]
-        target = self.prior.target([self.survey.layer(number) for number in best])
+        target = self.prior.target(self.prior.ladder.irregular([*map(self.survey.layer, best)]))
         return Sampler(target, self.prior.family.degree, self.survey.key)
 
     @cached_property

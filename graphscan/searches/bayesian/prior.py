@@ -6,20 +6,42 @@ from functools import cached_property
 import numpy as np
 
 from graphscan.data.space import Space
-from graphscan.plans.layers import Layer
+from graphscan.plans.averaging import expected_overlap, likeliest_connected, log_total
+from graphscan.plans.layers import Problem
 from graphscan.searches.bayesian.ladder import Ladder
 from graphscan.searches.bayesian.rounds import Rounds
 from graphscan.solvers.arrays import Flags, Floats, Ints
+from graphscan.solvers.bayes.draws import Stream, new_stream
+from graphscan.solvers.bayes.growth import MOST, Effort, grow
+from graphscan.solvers.bayes.likelihood import Terms
 from graphscan.solvers.bayes.state import THRIFT, Target
+from graphscan.solvers.forms import LINEAR
+from graphscan.solvers.watch import Watch
 
+ANOTHER = 0.75  # the chance of at least one cluster more, however many there are
+_TINY = 3.0  # the log of the tilt that sets keep however small or large they are
+_SEEDS, _TRIES = 2000, 10_000  # for estimating the sum of the prior
 _HUB = 2.5  # times the mean degree
 _HUBS_MATTER = 0.2  # the share of the edges' ends from which hubs are a class of their own
+
+
+def tilts(nodes: int) -> Floats:
+    """By size, what is added to the log prior of an irregular set when there may be several.
+
+    Growth alone mostly ends at once or takes half of the graph. Then a real cluster comes back in
+    crumbs, and bridges join all that is warm. So sizes around 15 are raised, and a set pays for
+    going beyond a tenth of the graph, which is left to the round sets.
+    """
+    size = np.arange(nodes + 1.0).clip(1)
+    middling = np.log(size) + size * (0.8 - 0.22 * np.log(size))
+    beyond = np.maximum(size - max(0.1 * nodes, 10), 0)
+    return np.logaddexp(middling, _TINY) - 4 * beyond**2 / nodes
 
 
 class Family:
     """The part of the prior that depends on the graph alone."""
 
-    def __init__(self, space: Space) -> None:
+    def __init__(self, space: Space, several: bool) -> None:
         from scipy.special import gammaln
 
         self.graph, self.rounds = space.graph, Rounds(space)
@@ -28,6 +50,31 @@ class Family:
         self.degree = float(degrees.mean())
         hubs = degrees > _HUB * self.degree
         self.hubs = hubs & (degrees[hubs].sum() > _HUBS_MATTER * degrees.sum())
+        self.tilts = tilts(len(space)) if several else np.zeros(len(space) + 1)
+        self.tilts -= self._log_mass() if several else 0.0
+
+    def best_set(self, probability: Floats, watch: Watch) -> Ints:
+        """The connected or round set with the highest expected overlap."""
+        rounds, total = self.rounds, float(probability.sum())
+        nodes = likeliest_connected(self.graph, probability, watch.stop)
+        overlaps = expected_overlap(rounds.sums(probability), rounds.sizes, total)
+        overlaps[rounds.sums(1.0 * (probability == 0)) > 0] = 0.0  # such as another cluster's
+        least = expected_overlap(probability[nodes].sum(), len(nodes), total) * (1 + 1e-9)
+        return rounds.nodes(int(overlaps.argmax())) if overlaps.max(initial=0) > least else nodes
+
+    def effort(self, tries: float, stream: Stream) -> Effort:
+        return Effort(float(tries), 2.0 / max(self.degree, 2.0), bool(self.hubs.any()), stream)
+
+    def _log_mass(self) -> float:
+        """The sum of the tilted prior: the mean weight of sets that grow on no data."""
+        size, flat = len(self.hubs), np.zeros((1, len(self.hubs)))
+        terms = Terms(LINEAR, flat, flat, np.zeros((1, 1, 4)))
+        tables = self.log_factorials, self.tilts
+        target = Target(self.graph, self.hubs, np.zeros(size, bool), terms, *tables)
+        seeds = np.random.default_rng(0).permutation(size)[:_SEEDS]
+        effort = self.effort(_TRIES / len(seeds), new_stream(0))
+        none = np.empty((0, MOST), np.int64)
+        return log_total(grow(target, effort, seeds, none, np.zeros(1, bool))) - np.log(len(seeds))
 
 
 @dataclass(frozen=True)
@@ -39,9 +86,15 @@ class Prior:
     mass: Floats
     taken: Flags
 
-    def target(self, layers: list[Layer]) -> Target:
-        family, terms = self.family, self.ladder.irregular(layers)
-        return Target(family.graph, family.hubs, self.taken, terms, family.log_factorials)
+    @classmethod
+    def of(cls, family: Family, problem: Problem, taken: Flags | None = None) -> "Prior":
+        taken = np.zeros(len(family.hubs), bool) if taken is None else taken
+        return cls(family, Ladder.of(problem), problem.model.mass, taken)
+
+    def target(self, terms: Terms) -> Target:
+        family = self.family
+        tables = family.log_factorials, family.tilts
+        return Target(family.graph, family.hubs, self.taken, terms, *tables)
 
     @cached_property
     def _small(self) -> Flags:

@@ -8,6 +8,7 @@ so on, which keeps the list in proportion to the graph.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from graphscan.data.space import Space
 from graphscan.solvers.arrays import Floats, Ints
 from graphscan.solvers.bayes.rounds import (
     Nests,
+    RoundSets,
     nearest_by_hops,
     nearest_source,
     nested_sums,
@@ -134,6 +136,26 @@ class Rounds:
         weights = [np.concatenate([scale.weights for scale in way]) for way in ways]
         self.weights = np.concatenate([each / (each.sum() or 1.0) for each in weights])
         self.sizes = self.sums(np.ones(len(space)))
+
+    @cached_property
+    def centers(self) -> Ints:
+        """For each set, a number that it shares with those that it is nested with."""
+        return np.concatenate([scale.nests.fresh for scale in self.scales]).cumsum() - 1
+
+    @cached_property
+    def sets(self) -> RoundSets:
+        """In a form from which kernels can list any one."""
+        parts, listed, cells, nodes = [], 0, 0, 0
+        for scale in self.scales:
+            members, ends, fresh = scale.nests
+            begins = ends[np.maximum.accumulate(np.arange(len(fresh)) * fresh)] + listed
+            order = np.argsort(scale.cell, kind="stable")
+            starts = np.searchsorted(scale.cell[order], np.arange(scale.cells + 1)) + nodes
+            parts.append((begins, ends[1:] + listed, members + cells, starts, order))
+            listed, cells, nodes = listed + len(members), cells + len(starts), nodes + len(order)
+        return RoundSets(
+            *(np.concatenate(each).astype(np.int64) for each in zip(*parts, strict=True))
+        )
 
     def sums(self, values: Floats) -> Floats:
         return np.concatenate([scale.sums(values) for scale in self.scales])

@@ -45,6 +45,7 @@ class Survey:
     prior: Prior
     layers: Sequence[Layer]
     key: tuple[int, ...]  # decides all random numbers
+    ceiling: float = np.inf  # on the evidence by which grown sets are sampled
 
     @property
     def starts(self) -> int:
@@ -73,12 +74,11 @@ class Survey:
         family, nodes = self.prior.family, len(self.prior.taken)
         tries = max(6000, min(12 * nodes, 400_000), nodes) / self.starts
         tries /= np.sqrt(len(self.layers))  # which share much of their evidence
-        stream, critical = new_stream(*self.key, 0, number), 2.0 / max(family.degree, 2.0)
-        return Effort(float(tries), critical, bool(family.hubs.any()), stream)
+        return family.effort(tries, new_stream(*self.key, 0, number))
 
     def _grow(self, number: int, starts: Ints, samples: Ints, watch: Watch) -> Floats:
         prior, rungs = self.prior, self.starts / len(self.prior.taken)
-        target = prior.target([self.layer(number)])
+        target = prior.target(prior.ladder.irregular([self.layer(number)]))
         totals = grow(target, self._effort(number), starts, samples, watch.stop)
         return totals + (prior.log_seed - np.log(len(self.layers) * rungs))
 
@@ -87,7 +87,7 @@ class Survey:
         starts = np.arange(first, min(first + _BLOCK, self.starts))
         evidence = self._grow(number, starts, np.empty((0, MOST), np.int64), watch)
         luck = np.random.default_rng([*self.key, 1, *piece]).standard_exponential(len(starts))
-        top = _highest(priority := evidence + luck, _SAMPLE + 1)
+        top = _highest(priority := np.minimum(evidence, self.ceiling) + luck, _SAMPLE + 1)
         rows = np.column_stack(
             [np.full(len(top), number), starts[top], evidence[top], priority[top]]
         )
@@ -100,14 +100,14 @@ class Survey:
         grown = zip(samples, sizes, evidence, strict=True)
         return [Grown(nodes[:size], weight) for nodes, size, weight in grown if size]
 
-    def sample(self, growths: list[GrownSets], spread: Spread) -> list[Grown]:
+    def sample(self, growths: list[GrownSets], spread: Spread, most: int = _SAMPLE) -> list[Grown]:
         """Some of the grown sets, heaviest first, weighted so that any group's sum is unbiased.
 
         This is priority sampling: the first priority that is left out is the least weight.
         """
         rows = np.concatenate([np.empty((0, 4)), *(each.rows for each in growths)])
-        rows = rows[_highest(rows[:, _PRIORITY], _SAMPLE + 1)]
-        if len(rows) > _SAMPLE:
+        rows = rows[_highest(rows[:, _PRIORITY], most + 1)]
+        if len(rows) > most:
             last = rows[:, _PRIORITY].argmin()
             rows[:, _EVIDENCE] = np.maximum(rows[:, _EVIDENCE], rows[last, _PRIORITY])
             rows = np.delete(rows, last, axis=0)

@@ -7,7 +7,7 @@ import numpy as np
 from graphscan.data.space import Space
 from graphscan.data.traits import Need, Trait
 from graphscan.errors import check_number
-from graphscan.plans.averaging import AveragingPlan, Spread
+from graphscan.plans.averaging import AveragingPlan, Estimates, Spread, one_by_one
 from graphscan.plans.base import Finding
 from graphscan.plans.layers import Problem
 from graphscan.plans.search import Scope, Search
@@ -18,6 +18,7 @@ from graphscan.searches.plume.hypotheses import Hypotheses
 from graphscan.searches.plume.table import AgeTable
 from graphscan.searches.plume.transport import Transport, Travel
 from graphscan.solvers.arrays import Flags, Floats
+from graphscan.solvers.watch import Watch
 
 
 class Plume(Search):
@@ -90,7 +91,12 @@ class _PlumePlan(AveragingPlan):
         evidence = self._evidence(problem, np.zeros(len(problem.model.mass), bool), spread)
         return lambda row: log_bayes_factor(list(evidence.terms(row)))
 
-    def estimate(self, problem: Problem, taken: Flags, seed: int, spread: Spread) -> Finding | None:
-        if taken.all():
-            return None
-        return spread(answer, [self._evidence(problem, taken, spread)])[0]
+    def estimates(
+        self, problem: Problem, most: int, seed: int, spread: Spread, watch: Watch
+    ) -> Estimates:
+        def likeliest(taken: Flags) -> Finding | None:
+            if taken.all():
+                return None
+            return spread(answer, [self._evidence(problem, taken, spread)])[0]
+
+        return Estimates(one_by_one(likeliest, problem, most, watch))

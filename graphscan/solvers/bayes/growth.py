@@ -41,6 +41,7 @@ class _Ground(NamedTuple):
 
     graph: Graph
     hubs: Flags
+    tilts: Floats
     counts: Floats
     baseline: Floats
     log_ratios: Floats  # of each node alone
@@ -137,7 +138,7 @@ def _counted(ground: _Ground, tip: _Tip, total: float, sample: Ints) -> float:
     """Add a finished set's weight to a log total. `sample` holds one of the sets, by weight."""
     if tip.weight == 0.0:
         return total
-    weight = math.log(tip.weight) + tip.scale
+    weight = math.log(tip.weight) + tip.scale + ground.tilts[tip.size]
     total = log_sum(total, weight)
     luck = uniform(ground.stream)  # drawn in any case, so that sampling changes nothing
     if len(sample) and luck < math.exp(weight - total):
@@ -207,6 +208,7 @@ def _new_ground(target: Target) -> _Ground:
     return _Ground(
         target.graph,
         target.hubs,
+        target.tilts,
         terms.counts[0],
         terms.baseline[0],
         floats(size, 0.0),

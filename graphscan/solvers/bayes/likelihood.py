@@ -82,7 +82,7 @@ def sums_of(terms: Terms, layer: int, nodes: Ints, size: int) -> tuple[float, fl
 
 
 @inline
-def _ladder_mean(terms: Terms, layer: int, first: int, count: float, baseline: float) -> float:
+def ladder_mean(terms: Terms, layer: int, first: int, count: float, baseline: float) -> float:
     """The log of the mean ratio over the rungs from `first` up."""
     rungs, top, total = terms.effects.shape[1], -np.inf, 0.0
     for rung in range(first, rungs):
@@ -102,22 +102,26 @@ def summed_ratio(terms: Terms, nodes: Ints, size: int) -> float:
     total = -np.inf
     for layer in range(len(terms.counts)):
         count, baseline = sums_of(terms, layer, nodes, size)
-        total = log_sum(total, _ladder_mean(terms, layer, 0, count, baseline))
+        total = log_sum(total, ladder_mean(terms, layer, 0, count, baseline))
     return total
+
+
+@inline
+def first_rung(least_baselines: Floats, baseline: float) -> int:
+    """The first few rungs each count only for a round set with some least baseline."""
+    first = len(least_baselines)
+    while first and baseline >= least_baselines[first - 1]:
+        first -= 1
+    return first
 
 
 @kernel
 def mean_ratios(terms: Terms, least_baselines: Floats) -> Floats:
-    """For one layer whose columns are sets, each one's log mean ratio over the rungs.
-
-    The first few rungs each count only for a set with some least baseline.
-    """
+    """For one layer whose columns are sets, each one's log mean ratio over the rungs."""
     ratios = np.empty(terms.counts.shape[1])
     for at in range(len(ratios)):
-        baseline, first = terms.baseline[0, at], len(least_baselines)
-        while first and baseline >= least_baselines[first - 1]:
-            first -= 1
-        ratios[at] = _ladder_mean(terms, 0, first, terms.counts[0, at], baseline)
+        count, baseline = terms.counts[0, at], terms.baseline[0, at]
+        ratios[at] = ladder_mean(terms, 0, first_rung(least_baselines, baseline), count, baseline)
     return ratios
 
 

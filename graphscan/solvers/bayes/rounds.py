@@ -6,7 +6,7 @@ import numpy as np
 
 from graphscan.solvers.arrays import Flags, Floats, Ints, floats, ints
 from graphscan.solvers.graph import Graph
-from graphscan.solvers.jit import kernel
+from graphscan.solvers.jit import kernel, leaf
 
 
 class Nests(NamedTuple):
@@ -15,6 +15,26 @@ class Nests(NamedTuple):
     members: Ints
     ends: Ints
     fresh: Flags
+
+
+class RoundSets(NamedTuple):
+    """Set i is the cells from begins[i] up to ends[i], and a cell is a stretch of `nodes`."""
+
+    begins: Ints
+    ends: Ints
+    cells: Ints
+    cell_starts: Ints
+    nodes: Ints
+
+
+@leaf
+def list_round(rounds: RoundSets, number: int, queue: Ints, end: int) -> int:
+    """Append a set's nodes to a queue, and return its new end."""
+    for at in range(rounds.begins[number], rounds.ends[number]):
+        cell = rounds.cells[at]
+        for place in range(rounds.cell_starts[cell], rounds.cell_starts[cell + 1]):
+            queue[end], end = rounds.nodes[place], end + 1
+    return end
 
 
 @kernel

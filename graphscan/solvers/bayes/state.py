@@ -32,6 +32,7 @@ class Target(NamedTuple):
     taken: Flags
     terms: Terms
     log_factorials: Floats
+    tilts: Floats  # by a set's size: a term of its log prior
 
 
 class Extent(NamedTuple):
@@ -80,7 +81,9 @@ def log_prior(target: Target, extent: Extent) -> float:
     seeds = (touched + THRIFT) * (size > 0) + (hubs_touched + THRIFT) * (hubs > 0)
     prior = table[size] + table[touched - size + THRIFT - 1] - table[touched + THRIFT]
     prior += table[hubs] + table[hubs_touched - hubs + THRIFT - 1] - table[hubs_touched + THRIFT]
-    return prior + table[seeds] - table[seeds - 1] + 2.0 * math.log(THRIFT)
+    return (
+        prior + table[seeds] - table[seeds - 1] + 2.0 * math.log(THRIFT) + target.tilts[extent.size]
+    )
 
 
 @inline
