@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from graphscan.data.notes import Note, Topic
+from graphscan.scores.unevenness import summed_with_outliers
 from graphscan.solvers.arrays import Floats
 
-_GRID = np.geomspace(
-    1e-3, 1e3, 73
-)  # of α times a typical mean: the variance's excess over the mean
+_GRID = np.geomspace(1e-3, 1e3, 73)  # of α times a typical mean: the variance's excess over it
 _CELLS = 20_000  # beyond which a sample of the cells is precise enough
 _TRUSTED = 0.75  # the share of a map's cells that are taken to lie outside any cluster
+_LARGE = 3  # times the 90th percentile of the means
 _FEW = 3  # cases, below which a count is never suspected of being a cluster's
 
 
@@ -36,7 +36,7 @@ class Dispersion:
         say only that they are extreme, so that a cluster does not pass for noise."""
         from scipy.special import betainc, gammaln
 
-        count, mean = _sample(count[mean > 0], mean[mean > 0])
+        count, mean = _capped(*_sample(count[mean > 0], mean[mean > 0]))
         values = _GRID / _typical(mean)
         size, (low, high) = 1 / values[:, None], _fences(count, mean, signs)
         hit = size / (size + mean)
@@ -45,7 +45,7 @@ class Dispersion:
         above, below = count >= high, count <= low
         logs[:, above] = np.log(betainc(high[above], size, 1 - hit[:, above]) + 1e-300)
         logs[:, below] = np.log(betainc(size, low[below] + 1, hit[:, below]) + 1e-300)
-        return cls._from(values, logs.sum(axis=1))
+        return cls._from(values, summed_with_outliers(logs))
 
     @classmethod
     def of_series(cls, series: list[Floats]) -> "Dispersion":
@@ -78,6 +78,12 @@ def _sample(count: Floats, mean: Floats) -> tuple[Floats, Floats]:
     return count[chosen], mean[chosen]
 
 
+def _capped(count: Floats, mean: Floats) -> tuple[Floats, Floats]:
+    """Huge cells at the size of large ones, with the same risk. Else a few would decide for all."""
+    most = max(_LARGE * np.quantile(mean, 0.9, method="lower"), 30.0) if len(mean) else 1.0
+    return count * np.minimum(most / mean, 1.0), np.minimum(mean, most)
+
+
 def _typical(mean: Floats) -> float:
     """The mean at the average case."""
     return float(mean @ mean / mean.sum()) if mean.any() else 1.0
@@ -100,7 +106,8 @@ def overdispersion_note(count: Floats, mean: Floats, signs: tuple[float, ...]) -
     count, mean = count[mean > 0], mean[mean > 0]
     if len(count) < 10 or np.mean((count - mean) ** 2 / mean) < 2:
         return []
-    dispersion, typical = Dispersion.of_cells(count, mean, signs), _typical(mean)
+    dispersion = Dispersion.of_cells(count, mean, signs)
+    typical = _typical(_capped(count, mean)[1])
     least, likely = (1 + typical * dispersion.quantile(share) for share in (0.05, 0.5))
     text = (
         f"The counts are overdispersed, with a variance of about {likely:,.1f} times their mean, "

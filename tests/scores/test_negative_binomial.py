@@ -39,6 +39,14 @@ def test_a_cluster_does_not_pass_for_noise():
     assert best.relative_risk == pytest.approx(data[sorted(best.nodes)].mean() / 10)
 
 
+@pytest.mark.parametrize("risk", [0.01, 1, 5])
+def test_a_few_huge_nodes_do_not_decide_the_size(risk):
+    rng = np.random.default_rng(0)
+    means = np.r_[rng.uniform(2, 20, 300), np.full(3, 1e6)]
+    data = np.r_[counts(rng, means[:-3], 3), risk * means[-3:]]
+    assert 2 < 1 / Dispersion.of_cells(data, means, (1.0,)).quantile(0.5) < 4.5
+
+
 def test_false_alarms_keep_their_rate_where_poisson_ones_do_not():
     def draw(rng):
         return counts(rng, np.full(20, 10), 2), 10
