@@ -3,6 +3,7 @@
 The effect is a log risk, a log odds ratio or a shift, as a formula's `kind` has it.
 """
 
+from typing import NamedTuple
 import numpy as np
 
 from graphscan.solvers.arrays import Floats
@@ -48,15 +49,18 @@ def summed_with_outliers(logs: Floats) -> Floats:
     return np.logaddexp(logs, anything).sum(axis=1)
 
 
-def fit(kind: int, values: Floats, weights: Floats) -> tuple[float, float, float]:
-    """The rate of values to weights, its standard error, and the variance of the effects.
+class Fit(NamedTuple):
+    rate: float  # of values to weights
+    error: float  # its standard error
+    variance: float  # of the effects; 0 unless the data favors some
+    evidence: float  # the log Bayes factor for some variance against none
 
-    The variance is 0 unless the data favors some. No single cell can decide it.
-    """
+
+def fit(kind: int, values: Floats, weights: Floats) -> Fit:
     overall = float(values.sum() / weights.sum())
     unit = information(kind, overall)
     if unit <= 0 or (kind not in _SHIFTS and overall <= 0):
-        return overall, np.inf, 0.0
+        return Fit(overall, np.inf, 0.0, 0.0)
     every = -(-len(values) // _CELLS)
     some, sizes = values[::every], weights[::every]
     variances = _EXCESS[:, None] / (unit * np.quantile(sizes, 0.9))
@@ -66,13 +70,14 @@ def fit(kind: int, values: Floats, weights: Floats) -> tuple[float, float, float
     totals = summed_with_outliers(log_likelihoods(kind, some, sizes, rates, variances))
     chances = np.exp(totals - totals.max()) * _prior()
     variance = float(np.exp(np.average(np.log(variances[1:, 0]), weights=chances[1:] + 1e-300)))
-    variance = variance if chances[1:].sum() > chances[0] else 0.0
+    evidence = float(np.logaddexp.reduce(totals[1:] + np.log(_prior()[1:])) - totals[0])
+    variance = variance if evidence > 0 else 0.0
     rate = _rates(kind, values, weights, np.array([[variance * unit]])).item()
     worth = 1 / (1 + variance * unit * weights)
     for _ in range(8 if kind == EXPONENTIAL else 0):  # that of the values as they are scanned
         rate = float(worth @ tamed(kind, values, rate * weights, worth) / (worth @ weights))
     error = 1 / np.sqrt(unit * (worth @ weights))
-    return rate, float(error if kind in _SHIFTS else error * rate), variance
+    return Fit(rate, float(error if kind in _SHIFTS else error * rate), variance, every * evidence)
 
 
 def _rates(kind: int, values: Floats, weights: Floats, excess: Floats) -> Floats:

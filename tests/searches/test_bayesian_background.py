@@ -55,6 +55,14 @@ def test_the_note_says_how_uneven_it_is_outside_the_clusters_and_gives_both_figu
     assert "background='exact'" in notes
 
 
+def test_a_mild_cluster_in_a_few_large_nodes_is_no_unevenness():
+    expected, risk = np.full(len(G), 2.0), np.ones(len(G))
+    expected[BLOCK], risk[BLOCK] = 50, 1.35
+    result = scan(np.random.default_rng(0).poisson(risk * expected), expected)
+    assert result.best.score > 3
+    assert "no more than the score expects" in str(result)
+
+
 def test_even_noise_is_said_to_be_so():
     assert "no more than the score expects" in str(scan(np.full(len(G), 5), 5))
     assert "background" not in " ".join(scan(np.full(len(G), 5), 5, search=EXACT).notes)

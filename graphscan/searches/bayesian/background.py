@@ -5,7 +5,7 @@ weigh less, by the variance of those effects, and the search goes on as under th
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
@@ -31,6 +31,7 @@ class Background:
     by_node: float = 0.0  # the part that lasts over all steps
     scale: float = 1.0  # under Normal: the variance outside, as a share of that of all values
     stray: float = 0.0  # under a plain sum: the share of values that are as in a cluster
+    evidence: float = field(default=np.inf, compare=False)  # for the variances, where it is known
 
     @property
     def is_plain(self) -> bool:
@@ -47,15 +48,16 @@ class Background:
         values, weights = model.values[known], model.weights[known]
         rescaled = form.kind == NORMAL and not outside.all()
         scale = unevenness.scale(values, weights) if rescaled else 1.0
-        rate, error, total = unevenness.fit(form.kind, values / scale, weights / scale)
+        rate, error, total, evidence = unevenness.fit(form.kind, values / scale, weights / scale)
         by_node = 0.0
         if len(model.weights) > 1:
             sums, sizes = (each[:, nodes].sum(axis=0) for each in (model.values, model.weights))
-            rate, error, lasting = unevenness.fit(form.kind, sums / scale, sizes / scale)
+            rate, error, lasting, over_time = unevenness.fit(form.kind, sums / scale, sizes / scale)
+            evidence = max(evidence, over_time)
             passing = float(np.mean((model.weights[:, nodes] ** 2).sum(axis=0) / sizes**2))
             by_node = float(np.clip((lasting - passing * total) / (1.001 - passing), 0, lasting))
         free = form.kind in (POISSON, GAUSSIAN, EXPONENTIAL) and abs(rate - 1) > _CLEAR * error
-        return cls(rate, free or rescaled, max(total - by_node, 0.0), by_node, scale)
+        return cls(rate, free or rescaled, max(total - by_node, 0.0), by_node, scale, 0.0, evidence)
 
     def evened(self, model: Model, window: int, share: float) -> Model:
         """Sums that vary under this background as the score expects of its own."""
@@ -177,6 +179,10 @@ class Backgrounds:
     @property
     def is_plain(self) -> bool:
         return all(each.is_plain for each in self.each)
+
+    @property
+    def evidence(self) -> float:
+        return sum(max(each.evidence, 0.0) for each in self.each)
 
     @property
     def may_hide_clusters(self) -> bool:

@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from graphscan.plans.averaging import Spread, key_of
+from graphscan.plans.averaging import Spread, key_of, log_total
 from graphscan.plans.layers import Problem
 from graphscan.searches.bayesian.background import Backgrounds
 from graphscan.searches.bayesian.overview import Overview
@@ -13,6 +13,8 @@ from graphscan.searches.bayesian.restarts import Restarts
 from graphscan.searches.bayesian.survey import Survey
 
 _FAINT = -0.5  # evidence under the background of all nodes, below which none is set aside
+_SLIGHT = 15.0  # evidence for unevenness, below which one cluster may be its cause
+_BENEFIT = 1.0  # of the doubt, which that cluster gets
 _GLANCING = 0.3  # of that background's variance, under which clusters are looked for
 _SUSPECT = 0.4  # the probability from which a node is no part of the background
 
@@ -31,6 +33,8 @@ class Learned:
     def __init__(self, family: Family, problem: Problem, learns: bool, spread: Spread) -> None:
         self.family, self.problem, self.spread = family, problem, spread
         self.backgrounds = Backgrounds.of(problem, np.full(len(family.hubs), learns))
+        if not self.backgrounds.is_plain and self.backgrounds.evidence < _SLIGHT:
+            self._try_one_round_set()
         if self.backgrounds.may_hide_clusters and self.overview.evidence > _FAINT:
             warm = self.overview.on(
                 survey_of(family, self.backgrounds.evened(_GLANCING), 0), spread
@@ -38,6 +42,17 @@ class Learned:
             (seen,) = spread(Restarts(warm).glance, [0])
             self.backgrounds = Backgrounds.of(problem, seen.inside < _SUSPECT * seen.looks)
             del self.overview, self.evened
+
+    def _try_one_round_set(self) -> None:
+        """A mild cluster in a few large nodes passes for unevenness, but explains them better."""
+        survey = survey_of(self.family, self.problem, 0)
+        totals = self.spread(survey.round_total, range(len(survey.layers)))
+        if log_total(totals) > self.backgrounds.evidence - _BENEFIT:
+            (evidence,) = self.spread(survey.round_evidence, [int(np.argmax(totals))])
+            outside = np.ones(len(self.family.hubs), bool)
+            outside[self.family.rounds.nodes(survey.prior.free[evidence.argmax()])] = False
+            if (others := Backgrounds.of(self.problem, outside)).is_plain:
+                self.backgrounds = others
 
     @cached_property
     def evened(self) -> Problem:

@@ -19,7 +19,7 @@ from graphscan.solvers.forms import LINEAR
 from graphscan.solvers.watch import Watch
 
 ANOTHER = 0.75  # the chance of at least one cluster more, however many there are
-_TINY = 3.0  # the log of the tilt that sets keep however small or large they are
+_TINY = 3.6  # the log of the tilt that sets keep however small or large they are
 _SEEDS, _TRIES = 2000, 10_000  # for estimating the sum of the prior
 _HUB = 2.5  # times the mean degree
 _HUBS_MATTER = 0.2  # the share of the edges' ends from which hubs are a class of their own
@@ -33,7 +33,7 @@ def tilts(nodes: int) -> Floats:
     going beyond a tenth of the graph, which is left to the round sets.
     """
     size = np.arange(nodes + 1.0).clip(1)
-    middling = np.log(size) + size * (0.8 - 0.22 * np.log(size))
+    middling = np.log(size) + size * (0.85 - 0.25 * np.log(size))
     beyond = np.maximum(size - max(0.1 * nodes, 10), 0)
     return np.logaddexp(middling, _TINY) - 4 * beyond**2 / nodes
 
