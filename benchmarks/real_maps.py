@@ -1,13 +1,14 @@
 """The Bayesian search on real maps: their own counts, and clusters planted on rough backgrounds."""
 
+from concurrent.futures import ProcessPoolExecutor
 from functools import cache
 from itertools import combinations
+from multiprocessing import get_context
 
 import networkx as nx
 import numpy as np
 from bayesian import BAYESIAN, row, warm
 from common import read_map, reference, run_parts
-from joblib import Parallel, delayed
 
 import graphscan as gs
 from graphscan.evaluate import calibration, overlap
@@ -86,7 +87,8 @@ def best_matches(kind, number, search):
 
 
 def on_all_cores(job, *lists):
-    return np.array(Parallel(-1)(delayed(job)(*each) for each in zip(*lists, strict=True)))
+    with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
+        return np.array(list(pool.map(job, *lists)))
 
 
 def overlaps(cases=108):

@@ -11,7 +11,7 @@ from scipy.optimize import minimize_scalar
 from scipy.special import beta, logsumexp, softmax
 
 import graphscan as gs
-from graphscan.searches.bayesian import prior
+from graphscan.searches.bayesian import modules, prior
 
 
 def hubs(G):
@@ -46,13 +46,31 @@ def balls(G, within):
     return Counter({nodes: weight / weights.total() for nodes, weight in weights.items()})
 
 
-def round_prior(G, mass):
+def patches(G, weight=None):
+    """Likewise, where near is a high entry of W + 2 W²."""
+    A = nx.to_numpy_array(G, weight=weight) * (1 - np.eye(len(G)))
+    roots = np.sqrt(A.sum(axis=1)).clip(1e-9)
+    W = A / np.outer(roots, roots)
+    weights = Counter()
+    for near in (W + 2 * W @ W + 1e9 * np.eye(len(G))).round(9):
+        for k, last in enumerate(sorted(near[near > 0], reverse=True), 1):
+            weights[frozenset(np.flatnonzero(near >= min(last, 1e9)).tolist())] += k**-1.5
+    return Counter({nodes: weight / weights.total() for nodes, weight in weights.items()})
+
+
+def round_prior(G, mass, several=False, weight=None):
     placed = all("pos" in data for data in G.nodes.values())
     weights = balls(G, None) if placed else Counter()
     weights += balls(G, gs.Hops(len(G))) if G.edges or not placed else Counter()
+    weights += patches(G, weight) if weight or (several and hubs(G)) else Counter()
     half = 0.5 * mass.sum() + 1e-9
     small = {s: w for s, w in weights.items() if len(s) == 1 or mass[list(s)].sum() <= half}
     return {nodes: weight / sum(small.values()) for nodes, weight in small.items()}
+
+
+def given(chances, most):
+    small = {nodes: p for nodes, p in chances.items() if len(nodes) <= most}
+    return {nodes: p / sum(small.values()) for nodes, p in small.items()}
 
 
 def log_ratio(case, nodes, steps, effect):
@@ -81,12 +99,21 @@ def log_ratio(case, nodes, steps, effect):
     return -minimize_scalar(loss).fun - naive.binomial(all_c, all_b)
 
 
-def posterior(G, case, ladder, time=None, taken=frozenset()):
+def posterior(G, case, ladder, time=None, taken=frozenset(), search=None):
     """The log Bayes factor, and each node's probability."""
-    rounds, terms = round_prior(G, case.mass), []
+    irregular, terms = irregular_prior(G), []
+    rounds = round_prior(G, case.mass, weight=search and search.weight)
     layers = [(s, sign) for s in naive.windows(time, case.x.shape[1]) for sign in case.signs]
     share = (0.5 if rounds else 1.0) / len(layers)
-    for family in (irregular_prior(G), rounds):
+    if search and search.max_size:
+        irregular, rounds = (given(each, search.max_size) for each in (irregular, rounds))
+    if search and search.include:
+        irregular, rounds = (
+            {s: p for s, p in each.items() if s >= set(search.include)}
+            for each in (irregular, rounds)
+        )
+        share = 1 / len(layers) / (sum(irregular.values()) + sum(rounds.values()))
+    for family in (irregular, rounds):
         for nodes, chance in family.items():
             for steps, sign in () if nodes & taken else layers:
                 faint = case.b[list(nodes), steps].sum() / (1 + (case.name == "GaussianVariance"))
@@ -137,7 +164,7 @@ def levels_of(case):
 
 def joint_posterior(G, case, ladder, time=None):
     """Each node's probability of being in any cluster."""
-    rounds, (levels, empty), weights = round_prior(G, case.mass), levels_of(case), {}
+    rounds, (levels, empty), weights = round_prior(G, case.mass, True), levels_of(case), {}
     layers = [(s, sign) for s in naive.windows(time, case.x.shape[1]) for sign in case.signs]
     share = prior.ANOTHER * (0.5 if rounds else 1.0) / len(layers)
     for family in (tilted_prior(G), rounds):
@@ -152,3 +179,16 @@ def joint_posterior(G, case, ladder, time=None):
     logs = [empty + math.lgamma(len(sets) + 1) + sum(map(weights.get, sets)) for sets in every]
     chances = softmax(logsumexp(logs, axis=1))
     return chances @ [[any(v in nodes for nodes in sets) for v in G] for sets in every]
+
+
+def module_posterior(G, ratios, shares):
+    """The log Bayes factor for hits lying together, and each node's chance of being one there."""
+    terms, rounds = [], round_prior(G, np.ones(len(G)), True)
+    for family, densities in ((tilted_prior(G), [modules.IRREGULAR]), (rounds, modules.DENSITIES)):
+        for (nodes, chance), density in product(family.items(), densities):
+            inside = np.isin(np.arange(len(G)), list(nodes))
+            mixed = density * ratios + 1 - density
+            gain = np.prod((mixed / (shares * ratios + 1 - shares))[inside])
+            terms.append((0.5 * chance * gain / len(densities), inside * density * ratios / mixed))
+    total = sum(weight for weight, _ in terms)
+    return math.log(total), sum(weight * hit for weight, hit in terms) / total

@@ -4,6 +4,7 @@ It needs graphscan's geo and water extras. The water network is EPANET's example
 """
 
 import importlib.util
+from itertools import combinations
 from pathlib import Path
 
 import geopandas
@@ -17,12 +18,29 @@ import graphscan as gs
 
 
 def genes(rng):
-    G = nx.relabel_nodes(nx.barabasi_albert_graph(3000, 3, seed=1), "G{:04}".format)
-    module = gs.simulate.region(G, 18, "elongated", seed=1)
-    z = rng.normal([3.8 * (gene in module) for gene in G])
+    """Two complexes of 16 genes respond, and so do 150 scattered genes, most of them hubs."""
+    G = nx.barabasi_albert_graph(3000, 3, seed=1)
+    degrees = np.array([degree for _, degree in G.degree])
+    z = rng.normal(size=len(G))
+    z[rng.choice(len(G), 150, replace=False, p=degrees / degrees.sum())] += 4.5
+    for members in rng.choice(np.flatnonzero(degrees < 6), (2, 16), replace=False):
+        G.add_edges_from(pair for pair in combinations(members.tolist(), 2) if rng.random() < 0.4)
+        z[members[2:]] = rng.normal(4, 1, 14)
+    G = nx.relabel_nodes(G, "G{:04}".format)
     nx.to_pandas_edgelist(G, "gene_a", "gene_b").to_csv("interactions.tsv", sep="\t", index=False)
     table = pd.DataFrame({"gene": list(G), "pvalue": norm.sf(z)})
     table.sample(2900, random_state=0).to_csv("expression.csv", index=False, float_format="%.3g")
+
+
+def mail(rng):
+    """Five weeks among 80 people. On the last day five of them write each other much more."""
+    pairs = np.array(nx.barabasi_albert_graph(80, 3, seed=1).edges)
+    usual = np.c_[pairs[rng.integers(len(pairs), size=4000)], rng.integers(35, size=4000)]
+    burst = np.array([(*pair, 34) for pair in combinations((12, 31, 47, 58, 66), 2)])
+    sender, recipient, day = np.r_[usual, burst.repeat(rng.poisson(4, len(burst)), axis=0)].T
+    dates = np.datetime64("2024-03-01") + day
+    table = pd.DataFrame({"sender": sender, "recipient": recipient, "date": dates})
+    table.sort_values("date", kind="stable").to_csv("mail.csv", index=False)
 
 
 def streets(rng):
@@ -88,5 +106,5 @@ def health(rng):
 
 
 if __name__ == "__main__":
-    for write in (genes, streets, water, health):
+    for write in (genes, mail, streets, water, health):
         write(np.random.default_rng(0))

@@ -30,16 +30,24 @@ SEARCHES = {
 }
 _ESTIMATE = tuple(inspect.signature(gs.Baseline).parameters)
 _SCORE_OPTIONS = {"period": "cycle", "size": "dispersion_size"}  # whose own names are taken
+_SEARCH_OPTIONS = {"max_size": "max_nodes", "weight": "edge_weight"}
+
+
+def _options_of(kind: Any) -> dict[str, str]:
+    """The option for each argument. A rectangle's size is a pair, and has one of its own."""
+    renamed = _SCORE_OPTIONS if issubclass(kind, gs.Score) else _SEARCH_OPTIONS
+    renamed = {} if kind is gs.Rectangles else renamed
+    return {key: renamed.get(key, key) for key in inspect.signature(kind).parameters}
 
 
 def _build(kinds: dict[str, Any], chosen: str, options: Options, **ready: Any) -> Any:
     """Pass a class its own options, and refuse those of the others. `ready` ones are converted."""
-    role, renamed = ("score", _SCORE_OPTIONS) if kinds is SCORES else ("search", {})
-    who, own = f"--{role} {chosen}", inspect.signature(kinds[chosen]).parameters
-    every = {key for kind in kinds.values() for key in inspect.signature(kind).parameters}
-    option = {key: key for key in every} | renamed
-    options.refuse(sorted(option[key] for key in every - own.keys()), f"does not go with {who}")
-    arguments = options.take(**{key: option[key] for key in own})
+    who = f"--{'score' if kinds is SCORES else 'search'} {chosen}"
+    own, option = inspect.signature(kinds[chosen]).parameters, _options_of(kinds[chosen])
+    every = {name for kind in kinds.values() for name in _options_of(kind).values()}
+    foreign = every - {*option.values(), *(["edge_weight"] if "min_edge_weight" in options else [])}
+    options.refuse(sorted(foreign), f"does not go with {who}")
+    arguments = options.take(**option)
     arguments |= {key: value for key, value in ready.items() if key in own and value is not None}
     for key in own:
         if key not in arguments and own[key].default is own[key].empty:
@@ -133,5 +141,5 @@ def _count(options: Options, graph: nx.Graph) -> Any:
         return gs.Streams(names, best_subset=bool(options["best_streams"]))
     if options.values.get("covariates") == "split" and (streams := facts_of(graph).streams):
         return gs.Streams(list(streams))
-    named = "count" in options and not _from_table(options)
+    named = "count" in options and not (_from_table(options) or facts_of(graph).events)
     return number_or_column(options["count"], graph) if named else "count"

@@ -29,6 +29,7 @@ def _connected() -> None:
     _scan(gs.Connected())
     _scan(gs.Connected(penalty=1), 60, replicates=0)
     _scan(gs.Connected(), 40, replicates=0, max_clusters=1)
+    _scan(gs.Connected(max_size=4))
     for engine in ("auto", "routes"):
         _scan(gs.Connected(gs.Hops(2), engine=engine))
 
@@ -36,6 +37,7 @@ def _connected() -> None:
 def _bayesian() -> None:
     _scan(gs.Bayesian())
     _scan(gs.Bayesian(several=False))
+    _scan(gs.Bayesian(max_size=4, include=[(0, 0)]))
     gs.scan(
         nx.barabasi_albert_graph(300, 3, 0),
         np.linspace(1e-4, 1, 300),

@@ -21,6 +21,8 @@ _NEEDS = {
     "a .cas file as GRAPH": "coordinates population controls covariates study_period leave_out",
     "--search plume and an .inp file": "model_start demand_error",
     "--segments": "undirected",
+    "--data with a score of p-values": "p_scale merge",
+    "a GRAPH with weights": "min_edge_weight",
     "an edge list as GRAPH": "ends",
     "a GRAPH whose nodes have attributes": "graph_id",
     "--data; a map's own ids are named by --graph-id": "id",
@@ -47,6 +49,7 @@ class Options:
     def __init__(self, context: click.Context) -> None:
         self.values = {name: value for name, value in context.params.items() if is_given(value)}
         self._params = {param.name: param for param in context.command.params}
+        self.command = context.command.name
         self._used: set[str] = set()
         for names in RIVALS:
             if len(self.values.keys() & names) > 1:

@@ -24,8 +24,11 @@ _TABLES = ("series", "dayfirst", "decimal", "sheet", *_MEANING)
 
 def load(options: Options, search: Any) -> tuple[nx.Graph, str]:
     """The graph, and the score that its format implies."""
+    from graphscan.io.linking import without_weak_edges
     from graphscan.io.networks.formats import suffix_of
 
+    if options.values.get("unlisted") == "no-hit":
+        options = options.assuming(allow_missing=True)
     if "graph" not in options and options["segments"]:  # the table is of the edges themselves
         options = options.assuming(graph=options["data"], data=None)
     if not options.any_of("graph", "data"):
@@ -35,6 +38,8 @@ def load(options: Options, search: Any) -> tuple[nx.Graph, str]:
         return _satscan(options)
     if options.any_of(*_POINTS):
         return _points(options)
+    if _lists_events(options, search):
+        return _events(options), "poisson"
     network = path and _network(path, options)
     if "data" in options:
         graph = _tables(options, network, search)
@@ -43,9 +48,35 @@ def load(options: Options, search: Any) -> tuple[nx.Graph, str]:
         graph = gs.io.read_graph(path) if network == path else network.finished()
         if "lonlat" in options:
             graph.graph["coordinates"] = "lonlat" if options["lonlat"] else "planar"
+        graph = without_weak_edges(graph, options["edge_weight"], options["min_edge_weight"])
         graph, usual = _joined(graph, options), "additive" if suffix == ".stp" else "poisson"
     plume = isinstance(search, gs.Plume) and suffix == ".inp"
     return water.with_flows(graph, options) if plume else graph, usual
+
+
+def _lists_events(options: Options, search: Any) -> bool:
+    """An edge list alone has data over time only if its rows are dated."""
+    from graphscan.io.networks import formats
+
+    path, alone = options["graph"], not options.any_of("data", "series")
+    listed = alone and not (formats.is_network(path) or formats.is_map(path))
+    return listed and options.any_of(*TIMES, "line_list") and not search._has(Trait.FLOW)
+
+
+def _events(options: Options) -> nx.Graph:
+    reading = options.take("ends", "line_list", "step", "dayfirst", "decimal", "encoding", "sheet")
+    options.take("segments", "undirected")  # which events are in any case
+    columns, last = options.take("count", "date"), _steps_needed(options)
+    return gs.io.read_events(options["graph"], columns=columns, last=last, **reading)
+
+
+def _steps_needed(options: Options) -> int | None:
+    """By a scan of the last steps against the usual estimate. A monitor replays them all."""
+    window = options.values.get("persistent") or options.values.get("emerging")
+    if not window or options.any_of("retrospective", "score") or options.command != "scan":
+        return None
+    estimator = gs.Baseline(**options.take("method", "history", "period"))
+    return window + estimator._past if estimator._past else None
 
 
 def _network(path: Path, options: Options) -> Any:
@@ -127,6 +158,8 @@ def _tables(options: Options, edges: Any, search: Any) -> nx.Graph:
         timed=options.any_of(*TIMES),
         **options.take(*_TABLES, *joining, "lonlat", "step", "encoding", "allow_missing"),
         **options.take("knn", radius="join_radius"),
+        **options.take(*(("p_scale", "merge") if _kind(options) == "p-value" else ())),
+        **options.take(*(("edge_weight", "min_edge_weight") if edges else ())),
     )
     if "stream" not in options and not any("count" in data for data in graph.nodes.values()):
         raise InputError(f"{options['data']}: no column is named count; name it with --count")

@@ -32,7 +32,8 @@ _FORMERLY: dict[str, Any] = {
     **dict.fromkeys(("date_seconds", "hours", "clock"), int | float),
     "start": datetime.datetime,
 }
-_OWN = _FORMERLY | {"labels": str, "unlisted": bool, "score": str, "adjusted": bool, "files": tuple}
+_OWN = _FORMERLY | {"labels": str, "score": str, "files": tuple}
+_OWN |= dict.fromkeys(("unlisted", "adjusted", "events"), bool)
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,7 @@ class Facts:
     allow_missing: bool = False
     population: Population | None = None  # that the nodes are a sample of
     segments: Literal["directed", "undirected"] | None = None  # if the nodes were edges
+    events: bool = False  # whether the nodes are pairs, which have the data, and their parties
     date_seconds: float = 3600  # the unit of steps that are numbers
     hours: int = 0  # for which flows serve
     start: datetime.datetime | None = None  # of the flows

@@ -109,6 +109,11 @@ class Inputs:
         if (absent := np.isnan(values)).any():
             self.present, self.count = self.present & ~absent, np.where(absent, 0.0, self.count)
 
+    def fill(self, values: Floats) -> None:
+        """Take these as the counts, with none missing."""
+        self.history = self.count = values
+        self.present = np.broadcast_to(True, values.shape)
+
     @property
     def estimator(self) -> Estimator | None:
         """What estimates the baseline, if it is not given."""

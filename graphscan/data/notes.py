@@ -12,6 +12,7 @@ class Topic(Enum):
     PLAIN = "plain", False  # what was read or estimated
     EDGES = "edges", False  # how they were made
     DATA = "data", True  # it may not be what it was taken for
+    SCATTERED = "scattered", True  # hits are so many that any graph has a cluster
     ANSWER = "answer", True  # it is not to be taken as it stands
     OVERCONFIDENT = "overconfident", True  # the p-values are too small
     CUT_SHORT = "cut short", True

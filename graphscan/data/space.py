@@ -1,6 +1,6 @@
 """A user's graph, converted once to arrays."""
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import cached_property
 from itertools import chain, islice
 from typing import Any
@@ -9,11 +9,13 @@ import networkx as nx
 import numpy as np
 
 from graphscan.data.facts import Facts, facts_of
+from graphscan.data.foreign import as_networkx
 from graphscan.errors import InputError, check_choice
 from graphscan.solvers.arrays import Floats, Ints
 from graphscan.solvers.graph import simple
 
 EARTH_RADIUS = 6371.0088  # km, the mean radius
+_FIRST = 2000  # edges that stand for all
 
 
 class Space:
@@ -73,29 +75,50 @@ class Space:
         values = dict(self.source.nodes(data=name))
         return list(map(values.get, self.nodes))
 
+    @cached_property
+    def is_weighted(self) -> bool:
+        """Whether the first edges differ in their weight."""
+        if not self.labelled:
+            return len(np.unique(self.source.tocoo().data[:_FIRST]).nonzero()[0]) > 1
+        weights = islice(self.source.edges(data="weight"), _FIRST)
+        return len({repr(weight) for *_, weight in weights}) > 1
+
+    def matrix(self) -> Any:
+        """The edges as a SciPy sparse array of ones."""
+        from scipy.sparse import csr_array
+
+        start, heads = self.graph
+        return csr_array((np.ones(len(heads)), heads, start), (len(self), len(self)))
+
     def lengths(self, weight: Hashable) -> Floats:
         """An edge attribute for each arc. Of parallel edges, the shortest counts."""
+        return self._by_arc(weight, min, "path lengths")
+
+    def confidences(self, weight: Hashable) -> Floats:
+        """Likewise, where the highest counts. They are above 0, if only just."""
+        values = self._by_arc(weight, max, "confidences")
+        return values + 1e-9 * (values.max(initial=0.0) or 1.0)
+
+    def _by_arc(self, weight: Hashable, best: Callable[..., float], what: str) -> Floats:
         if self.labelled:
             edges = self.source.edges(data=weight)
         else:
             from scipy import sparse
 
             edges = zip(*sparse.find(self.source), strict=True)
-        shortest: dict[tuple[int, int], float] = {}
+        values: dict[tuple[int, int], float] = {}
         for u, v, length in edges:
             if u == v:
                 continue
             if not isinstance(length, int | float | np.number) or not 0 <= length < np.inf:
                 raise InputError(
                     f"edge ({u!r}, {v!r}) has {weight!r} = {length!r}; "
-                    "path lengths need a number of 0 or more on every edge"
+                    f"{what} need a number of 0 or more on every edge"
                 )
             i, j = self.index[u], self.index[v]
-            shortest[i, j] = shortest[j, i] = min(float(length), shortest.get((i, j), np.inf))
+            values[i, j] = values[j, i] = best(float(length), values.get((i, j), float(length)))
         tails = np.repeat(np.arange(len(self)), np.diff(self.graph.start)).tolist()
-        return np.array(
-            [shortest[arc] for arc in zip(tails, self.graph.heads.tolist(), strict=True)]
-        )
+        return np.array([values[arc] for arc in zip(tails, self.graph.heads.tolist(), strict=True)])
 
     @cached_property
     def positions(self) -> Floats:
@@ -146,20 +169,6 @@ def positions_of(graph: nx.Graph) -> list[Any]:
     if any(value is not None for value in values):
         return values
     return [(d["x"], d["y"]) if "x" in d and "y" in d else None for d in graph.nodes.values()]
-
-
-def as_networkx(graph: Any) -> nx.Graph:
-    """A NetworkX graph as it is, or one made from libpysal's Graph or W."""
-    if isinstance(graph, nx.Graph):
-        return graph
-    if type(graph).__module__.startswith("libpysal") and hasattr(graph, "neighbors"):
-        neighbors = graph.neighbors
-        order = graph.id_order if hasattr(graph, "id_order") else graph.unique_ids.tolist()
-        return nx.from_dict_of_lists({node: list(neighbors[node]) for node in order})
-    raise InputError(
-        f"expected a NetworkX graph or a SciPy sparse matrix, not {type(graph).__name__}; "
-        "convert a dense matrix with scipy.sparse.csr_array"
-    )
 
 
 def as_positions(values: Any, nodes: Sequence[Hashable], lonlat: bool) -> Floats:

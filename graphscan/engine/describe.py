@@ -19,7 +19,7 @@ from graphscan.result import parts
 from graphscan.result.parts import SensorPart
 from graphscan.result.records import SAMPLED, Backdrop, Cluster, Course, Values
 from graphscan.scores.vocabulary import Vocabulary
-from graphscan.solvers.arrays import Floats
+from graphscan.solvers.arrays import Flags, Floats, Ints
 from graphscan.solvers.forms import LINEAR
 
 
@@ -33,9 +33,10 @@ def cluster(outcome: Outcome, analysis: Analysis, words: Vocabulary) -> Cluster:
     if words.averaged:
         seen = _observations(layer.problem, layer.steps, finding.nodes, analysis)
         fields["observations"] = int(seen.sum())
-    lacking = finding.nodes[
-        analysis.without_data(layer.steps, layer.problem.streams)[finding.nodes]
-    ]
+    without = analysis.without_data(layer.steps, layer.problem.streams)
+    if inputs.space.facts.events:
+        fields["nodes"] = _with_parties(finding.nodes, without, inputs.space)
+    lacking = fields["nodes"][without[fields["nodes"]]]
     if len(lacking) and not SensorPart.of(fields):
         fields["no_data"] = lacking
     fields = parts.labelled(fields, labels)
@@ -53,6 +54,13 @@ def cluster(outcome: Outcome, analysis: Analysis, words: Vocabulary) -> Cluster:
         duration=layer.steps.stop - layer.steps.start,
         **fields,
     )
+
+
+def _with_parties(nodes: Ints, without_data: Flags, space: Space) -> Ints:
+    """Among events, both parties of each pair belong to the group."""
+    start, heads = space.graph
+    parties = [heads[start[at] : start[at + 1]] for at in nodes[~without_data[nodes]]]
+    return np.unique(np.concatenate([nodes, *parties]))
 
 
 def _last_day(space: Space, step: Any) -> Any:

@@ -94,9 +94,8 @@ class Run:
             each for rank, each in enumerate(tested) if self.test.lists(rank, each[1].p_value)
         ]
         clusters, layer = [cluster for _, cluster in listed], found[0][1].layer if found else None
-        notes = [
-            n for n in analysis.notes if not (estimates.null and n.topic is Topic.OVERCONFIDENT)
-        ]
+        allowed_for = (Topic.OVERCONFIDENT, Topic.SCATTERED) if estimates.null else ()
+        notes = [note for note in analysis.notes if note.topic not in allowed_for]
         notes += [*estimates.notes, *(note for finding, _ in listed for note in finding.notes)]
         notes += self._notes(plan, front, [cluster for _, cluster in tested[len(listed) :]])
         result = ScanResult(

@@ -119,7 +119,7 @@ class Setup:
 
     def _model(self, inputs: Inputs, tested: bool) -> Model:
         model = self.score._model(inputs)
-        if not inputs.complete and inputs.repeats is None:
+        if not inputs.complete and inputs.repeats is None and not self.space.facts.events:
             inputs.note(_gaps(inputs, "reading" if self.partial else "data"))
         if tested:
             self.score._check_null(inputs, model)
@@ -166,6 +166,8 @@ class Setup:
             yield Note(f"{scope} all {len(population.xy):,} points.")
         if by_edges and len(self.space.graph.heads) == 0 and len(self.space) > 1:
             yield Note("The graph has no edges, so every connected cluster is a single node.")
+        if by_edges and not self.search._has(Trait.FLOW):
+            yield from self._ignored()
         share = float(inputs.present.any(axis=1).mean())
         if by_edges and share < 0.5 and not self.plan.averages:  # such nodes cost a set nothing
             yield Note(
@@ -174,6 +176,17 @@ class Setup:
                 "find out where a cluster is, use the Bayesian search, or for a contaminant the "
                 "Plume search.",
                 Topic.ANSWER,
+            )
+
+    def _ignored(self) -> Iterator[Note]:
+        """What the edges say that the search does not read."""
+        scope = self.search._scope
+        if self.space.labelled and self.space.source.is_directed():
+            yield Note("The edges' directions are ignored: a cluster is connected either way.")
+        if not (scope.weight or getattr(scope.within, "weight", None)) and self.space.is_weighted:
+            yield Note(
+                'The edges\' weights are ignored. Bayesian(weight="weight") reads them as '
+                'confidences (--edge-weight), and Hops(r, weight="weight") as lengths (--weight).'
             )
 
 

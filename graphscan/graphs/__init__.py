@@ -1,5 +1,6 @@
 """Constructions. Each returns a plain NetworkX graph."""
 
+from graphscan.graphs.exchanges import events
 from graphscan.graphs.lattices import lattice
 from graphscan.graphs.points import delaunay, knn, radius
 from graphscan.graphs.polygons import contiguity
@@ -10,6 +11,7 @@ from graphscan.graphs.water import flows
 __all__ = [
     "contiguity",
     "delaunay",
+    "events",
     "flows",
     "knn",
     "lattice",

@@ -8,12 +8,10 @@ import networkx as nx
 import numpy as np
 from numpy.typing import ArrayLike
 
-from graphscan.data.facts import warn_of
-from graphscan.data.wording import when
 from graphscan.errors import InputError, check_choice, check_whole
 from graphscan.graphs.samples import amounts, as_points
+from graphscan.graphs.steps import add_steps
 from graphscan.solvers.arrays import Floats
-from graphscan.temporal.calendar import Axis, to_axis
 
 _MAX_CELLS = 2**24
 
@@ -83,7 +81,7 @@ def lattice(
     graph, total = _grid(sizes, edges), int(np.prod(sizes))
     counts: Any = np.bincount(cells, cases, total).tolist()
     if dates is not None:
-        axis = _axis(dates, step, total, len(points), graph)
+        axis = add_steps(graph, dates, step, total, len(points), "point")
         cases, steps = np.where(axis.places >= 0, cases, 0.0), len(axis.labels)
         counts = np.bincount(cells * steps + np.maximum(axis.places, 0), cases, total * steps)
         counts = counts.reshape(total, -1)
@@ -121,26 +119,6 @@ def _edges(values: Floats, cells: int, spacing: str, bounds: tuple[float, float]
 
 def _areas(edges: list[Floats]) -> Floats:
     return np.prod(np.meshgrid(*map(np.diff, edges), indexing="ij"), axis=0).ravel()
-
-
-def _axis(dates: Any, step: str | None, cells: int, points: int, graph: nx.Graph) -> Axis:
-    times = np.asarray(dates)
-    try:
-        times = times if times.dtype.kind in "iu" else times.astype("datetime64[s]")
-    except (TypeError, ValueError) as error:
-        raise InputError(f"dates must be dates, ISO text or whole numbers: {error}") from None
-    if times.shape != (points,) or (times != times).any():
-        raise InputError("dates must hold one date for each point")
-    axis = to_axis(times, step, cells, events=True)
-    filled = np.bincount(axis.places[axis.places >= 0], minlength=len(axis.labels))
-    graph.graph.update(dates=axis.labels, notes=())
-    for each in map(when, axis.left_out):
-        warn_of(graph, f"The data covers only part of the step from {each}, which is left out.")
-    if empty := int((filled == 0).sum()):
-        warn_of(graph, f"{empty} of the {len(filled)} steps have no point, and count as zero.")
-    if axis.merges and axis.last_days:
-        graph.graph["last_days"] = axis.last_days
-    return axis
 
 
 def _grid(sizes: list[int], edges: list[Floats]) -> nx.Graph:

@@ -10,7 +10,8 @@ from typing import Any
 import networkx as nx
 
 from graphscan.data.facts import facts_of, remember, warn_of
-from graphscan.data.space import as_networkx, positions_of
+from graphscan.data.foreign import as_networkx
+from graphscan.data.space import positions_of
 from graphscan.errors import InputError
 from graphscan.graphs.lines import network_of
 

@@ -142,6 +142,25 @@ def likeliest_connected(graph: Graph, probability: Floats, stop: Flags) -> Ints:
     return best
 
 
+def joined(graph: Graph, wanted: Ints, probability: Floats, taken: Flags, stop: Flags) -> Ints:
+    """A connected set with the first of some nodes, and those others that are worth their linkers.
+
+    Linkers are few, and of equal ones the likelier and then the less connected is taken.
+    """
+    if len(piece_with(graph, wanted, 0)) == len(wanted):
+        return wanted
+    degrees, near = np.diff(graph.start), np.zeros(len(taken), bool)
+    near[wanted] = True
+    links = np.bincount(graph.heads[np.repeat(near, degrees)], minlength=len(near))
+    nodes = np.flatnonzero((near | (links > 1) | ((links > 0) & (probability > 0.02))) & ~taken)
+    weight = 0.2 * probability - 0.3 - 0.005 * np.log1p(degrees)
+    weight[wanted] = probability[wanted] / probability[wanted[0]]
+    weight[wanted[0]] += len(wanted)
+    subgraph = induced(graph, nodes, np.full(len(taken), -1))
+    chosen = nodes[heaviest(subgraph, weight[nodes], 1.0, stop)]
+    return chosen if len(chosen) else wanted[:1]
+
+
 def ranked(probability: Floats, members: Ints) -> dict[int, float]:
     """Some nodes and all likely ones, highest first."""
     listed = np.union1d(members, np.flatnonzero(probability > LEAST))

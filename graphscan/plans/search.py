@@ -21,6 +21,7 @@ class Scope(NamedTuple):
     within: Neighborhood | None = None
     penalty: float = 0.0
     sprawls: bool = False  # whether nothing keeps its best set small in noise
+    weight: str | None = None  # the edge attribute that it reads as a confidence
 
 
 class Search(Choice):

@@ -103,16 +103,25 @@ class PosteriorPart(ClusterPart):
 
     probability: Mapping[Any, float]
     nodes: frozenset[Hashable]
+    linkers: Any
+    no_data: Any
+
+    @property
+    def _parties(self) -> frozenset[Hashable]:
+        return self.no_data if is_a_group(self.nodes, self.no_data) else frozenset()
 
     def labelled(self, labels: Sequence[Hashable]) -> dict[str, Any]:
         return {"probability": {labels[at]: p for at, p in self.probability.items()}}
 
     def members(self, names: Names, room: int) -> str:
-        own = ((v, f"{p:.2f}") for v, p in self.probability.items() if v in self.nodes)
+        proper = self.nodes - (self.linkers or frozenset()) - self._parties
+        own = ((v, f"{p:.2f}") for v, p in self.probability.items() if v in proper)
         return _annotated(own, names, room)
 
     def lines(self, names: Names) -> list[Line]:
         lines = [Line(f"probability: {self.members(names, 3 * WIDTH - 50)}", True)]
+        if self.linkers:
+            lines.append(Line(f"linkers: {named(self.linkers, names)}", True))
         likely = ((v, p) for v, p in self.probability.items() if p >= _POSSIBLE)
         if others := [(v, f"{p:.2f}") for v, p in likely if v not in self.nodes]:
             lines.append(Line(f"also possible: {_annotated(others, names, 2 * WIDTH - 50)}"))
@@ -210,5 +219,13 @@ def restored(fields: dict[str, Any]) -> dict[str, Any]:
     return fields | sets | {k: x for part in _parts(fields) for k, x in part.restored().items()}
 
 
+def is_a_group(nodes: frozenset[Hashable], no_data: frozenset[Hashable] | None) -> bool:
+    """Whether a cluster's nodes are pairs with events, and the parties of those."""
+    parties = no_data or frozenset()
+    pairs = nodes - parties
+    return bool(pairs) and all(isinstance(v, tuple) and v and parties >= set(v) for v in pairs)
+
+
 def _sets(fields: Mapping[str, Any]) -> dict[str, Any]:
-    return {name: fields[name] for name in ("nodes", "no_data") if fields.get(name) is not None}
+    names = "nodes", "no_data", "linkers"
+    return {name: fields[name] for name in names if fields.get(name) is not None}

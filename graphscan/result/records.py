@@ -128,6 +128,8 @@ class Cluster:
         first. It lists `nodes` and every other node above 0.001.
     no_data : frozenset
         The nodes of the cluster that have no data, if there are any.
+    linkers : frozenset
+        Under `Bayesian` with p-values, the nodes of the cluster that only connect the others.
     sources : mapping
         Under `Plume`, each node's chance of being the source, highest first. `probability` is then
         the chance of being affected at the last step, and `start` the step nearest the beginning.
@@ -177,6 +179,7 @@ class Cluster:
     demand: Mapping[Any, float] | None = added(None)
     demand_unit: str | None = added(None)
     grab_samples: Mapping[Hashable, float] | None = added(None)
+    linkers: frozenset[Hashable] | None = added(None)
     observations: int | None = field(default=None, compare=False, metadata={"formerly": None})
 
     @property

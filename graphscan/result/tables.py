@@ -17,6 +17,7 @@ def node_rows(result: ScanRecord, rank: int) -> dict[Hashable, Row]:
     own = own_values(result, rank)
     linking = connecting(result, rank)
     any_linking = any(each.ordinary for each in result._values)
+    any_linking |= any(each.linkers for each in result.clusters)
     any_lacking = any(each.no_data for each in result.clusters)
     rows: dict[Hashable, Row] = {}
     for node in sorted(in_order(cluster.nodes), key=lambda node: -chances.get(node, 0.0)):
@@ -30,6 +31,8 @@ def node_rows(result: ScanRecord, rank: int) -> dict[Hashable, Row]:
 
 def connecting(result: ScanRecord, rank: int) -> set[Hashable]:
     """The members that are no more than expected, and without which the cluster falls apart."""
+    if linkers := result.clusters[rank - 1].linkers:
+        return set(linkers)
     if not result._values or not (values := result._values[rank - 1]).ordinary:
         return set()
     assert result._backdrop

@@ -9,7 +9,7 @@ from graphscan.data.dates import days_between
 from graphscan.data.notes import Note, Topic, restored_notes
 from graphscan.data.traits import Trait
 from graphscan.data.wording import rough, when
-from graphscan.result.parts import WIDTH, Line, named
+from graphscan.result.parts import WIDTH, Line, is_a_group, named
 from graphscan.result.records import Cluster, ScanRecord
 from graphscan.result.words import distance_unit, figures
 
@@ -82,7 +82,9 @@ def description(result: ScanRecord, cluster: Cluster) -> Iterator[Line]:
     else:
         yield Line(named(cluster.nodes, names), True)
     if cluster.no_data and not plume:
-        yield Line(f"without data: {named(cluster.no_data, names)}", True)
+        group = is_a_group(cluster.nodes, cluster.no_data)
+        what = "group" if group else "without data"
+        yield Line(f"{what}: {named(cluster.no_data, names)}", not group)
     if zone and result.search._has(Trait.CENTERS):
         yield zone.line(names, distance_unit(result))
     if cluster.streams:

@@ -47,7 +47,7 @@ def headline(result: ScanRecord) -> str:
 
 def method(result: ScanRecord) -> str:
     """What was looked for."""
-    (sets, within, penalty, _), time = result.search._scope, result.time
+    (sets, within, penalty, *_), time = result.search._scope, result.time
     if isinstance(within, Nearest):
         sets += f" among the {within.k:,} nearest nodes"
     elif isinstance(within, Radius | Hops):

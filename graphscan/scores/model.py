@@ -75,9 +75,20 @@ def conditional_form(kind: int, count: Floats, baseline: Floats) -> Form:
     return Form(kind, 1.0, cases / (people or 1.0), cases, people)
 
 
-def shuffler(inputs: Inputs, values: Floats, blank: float = 0.0) -> Draw:
-    """Replicates that deal the values of all steps among the cells that have data."""
-    return partial(_shuffled, values[inputs.present], inputs.recent(inputs.present) > 0, blank)
+def shuffler(
+    inputs: Inputs, values: Floats, blank: float = 0.0, groups: Ints | None = None
+) -> Draw:
+    """Replicates that deal the values of all steps among the cells that have data.
+
+    With a group for each such cell, the values stay within theirs.
+    """
+    present = inputs.recent(inputs.present) > 0
+    if groups is None:
+        return partial(_shuffled, values[inputs.present], present, blank)
+    numbers = np.zeros(inputs.present.shape)
+    numbers[inputs.present] = np.arange(len(groups))
+    cells = inputs.recent(numbers)[present].astype(np.int64)
+    return partial(shuffled_within, values[inputs.present], groups, cells, present, blank)
 
 
 def _shuffled(
@@ -85,6 +96,22 @@ def _shuffled(
 ) -> Floats:
     dealt = np.full((rows, *present.shape), blank)
     dealt[:, present] = rng.permuted(np.tile(pool, (rows, 1)), axis=1)[:, : present.sum()]
+    return dealt
+
+
+def shuffled_within(
+    pool: Floats,
+    groups: Ints,
+    cells: Ints,
+    present: Flags,
+    blank: float,
+    rng: np.random.Generator,
+    rows: int,
+) -> Floats:
+    """`cells` has the place in the pool of each value that is present."""
+    ranks = np.argsort(np.argsort(groups, kind="stable"))[cells]
+    dealt = np.full((rows, *present.shape), blank)
+    dealt[:, present] = pool[np.argsort(groups + rng.random((rows, len(pool))))[:, ranks]]
     return dealt
 
 

@@ -12,8 +12,8 @@ from graphscan.data.choice import added
 from graphscan.data.inputs import Inputs
 from graphscan.errors import check_number
 from graphscan.scores.base import Reads, Score
-from graphscan.scores.model import Model, View, presence, shuffler
-from graphscan.scores.pvalues import Null, check_null, read_p_values
+from graphscan.scores.model import Model, View, presence
+from graphscan.scores.pvalues import Null, Unlisted, check_null, dealer, read_p_values
 from graphscan.scores.vocabulary import P_VALUES
 from graphscan.solvers.arrays import Floats, Ints
 from graphscan.solvers.forms import BINOMIAL, CRITICISM, Form
@@ -23,6 +23,7 @@ class _PValueScore(Score):
     alpha_max: float = 0.05
     _: KW_ONLY
     null: Null = added("uniform")
+    unlisted: Unlisted = added("unknown")
 
     _kind: ClassVar[int]
     _words = P_VALUES
@@ -30,16 +31,14 @@ class _PValueScore(Score):
 
     def __post_init__(self) -> None:
         check_number("alpha_max", self.alpha_max, 0, 1, ends="()")
-        check_null(self.null)
+        check_null(self.null, self.unlisted)
 
     def _model(self, inputs: Inputs) -> Model:
-        everything = read_p_values(inputs, self.null)
+        everything = read_p_values(inputs, self.null, self.unlisted)
         p = inputs.recent(everything)
         (ones, mass), form = presence(inputs), Form(self._kind, rate=float(self.alpha_max))
-        if self.null == "shuffle":
-            return _Thresholds(
-                form, p, ones, shuffler(inputs, everything, 1.0), p, ones, mass, everything.size
-            )
+        if draw := dealer(inputs, self.null, everything, 1.0):
+            return _Thresholds(form, p, ones, draw, p, ones, mass, everything.size)
         return _Thresholds(form, p, ones, partial(_draw, ones), p, ones, mass)
 
 
@@ -52,8 +51,8 @@ class BerkJones(_PValueScore):
     ----------
     alpha_max : float
         The largest α to try. Each distinct p-value up to it costs one search.
-    null : {"uniform", "shuffle"}
-        What replicates do, as in `PValues`.
+    null, unlisted
+        What replicates do, and what a missing p-value means, as in `PValues`.
     """
 
     _kind = BINOMIAL
@@ -68,8 +67,8 @@ class HigherCriticism(_PValueScore):
     ----------
     alpha_max : float
         The largest α to try. Each distinct p-value up to it costs one search.
-    null : {"uniform", "shuffle"}
-        What replicates do, as in `PValues`.
+    null, unlisted
+        What replicates do, and what a missing p-value means, as in `PValues`.
     """
 
     _kind = CRITICISM

@@ -4,6 +4,7 @@ The effect is a log risk, a log odds ratio or a shift, as a formula's `kind` has
 """
 
 from typing import NamedTuple
+
 import numpy as np
 
 from graphscan.solvers.arrays import Floats

@@ -7,8 +7,9 @@ from typing import Any, Literal
 import networkx as nx
 import numpy as np
 
+from graphscan.data.foreign import as_networkx
 from graphscan.data.inputs import Inputs, NodeData
-from graphscan.data.space import Space, as_networkx
+from graphscan.data.space import Space
 from graphscan.engine.inference import as_rng, as_seed
 from graphscan.errors import InputError, check_choice, check_number, check_whole
 

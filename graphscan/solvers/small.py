@@ -57,6 +57,14 @@ def _link(graph: Graph, batch: Batch, row: int, nodes: _Nodes, size: int, bit: I
 
 
 @leaf
+def _size(bits: int) -> int:
+    size = 0
+    while bits:
+        size, bits = size + 1, bits & (bits - 1)
+    return size
+
+
+@leaf
 def _beside(nodes: _Nodes, bits: int) -> int:
     neighbors = 0
     for at in range(MOST):
@@ -95,10 +103,8 @@ def _best_with(
 
 @leaf
 def _offer(nodes: _Nodes, chosen: int, score: float, tally: Tally, row: int, place: int) -> None:
-    size = kept = 0
-    for at in range(MOST):
-        size += chosen >> at & 1
-    if admit(tally, row, score, size, place):
+    kept = 0
+    if admit(tally, row, score, _size(chosen), place):
         for at in range(MOST):
             if chosen >> at & 1:
                 keep(tally, kept, nodes.number[at])
@@ -106,17 +112,19 @@ def _offer(nodes: _Nodes, chosen: int, score: float, tally: Tally, row: int, pla
 
 
 @leaf
-def _search(form: Form, nodes: _Nodes, stack: Ints, tally: Tally, row: int, place: int) -> None:
+def _search(
+    form: Form, nodes: _Nodes, most: int, stack: Ints, tally: Tally, row: int, place: int
+) -> None:
     """Grow the set at stack[0] by the free nodes at stack[1], one neighbor at a time."""
     top = 2
     while top > 0:
         top -= 2
         inside = stack[top]
-        free = _reached(nodes, inside, stack[top + 1]) & ~inside
+        free = _reached(nodes, inside, stack[top + 1]) & ~inside if _size(inside) < most else 0
         score, chosen = _best_with(form, nodes, inside, free, floor_for(tally, row))
         if score <= 0.0 or score < floor_for(tally, row):
             continue
-        if _reached(nodes, inside, chosen) == chosen:
+        if _size(chosen) <= most and _reached(nodes, inside, chosen) == chosen:
             _offer(nodes, chosen, score, tally, row, place)
             continue
         border = _beside(nodes, inside) & free
@@ -131,6 +139,7 @@ def search_small(
     graph: Graph,
     neighborhoods: Neighborhoods,
     require_center: bool,
+    most: int,
     form: Form,
     batch: Batch,
     bounds: Floats,
@@ -152,5 +161,5 @@ def search_small(
             for at in range(size):  # each set is grown from the center, or from its first node
                 if not require_center or numbers[at] == members[0]:
                     stack[0], stack[1] = 1 << at, (1 << size) - (1 if require_center else 1 << at)
-                    _search(form, nodes, stack, tally, row, place)
+                    _search(form, nodes, most, stack, tally, row, place)
             bounds[row, place] = 0.0

@@ -21,6 +21,7 @@ METHODS = (
 )
 _MEMORY = 500  # past steps, beyond which more would hardly lessen an estimate's error
 _FLOOR = 1 / 56
+_PAIR = 2.0  # events in all steps: a pair is a node only because it has one, so one is no surprise
 
 
 class EstimateError(NamedTuple):
@@ -57,6 +58,7 @@ class Baseline(Estimator):
     floor : float
         The least baseline, so that a first case does not score infinitely. The default is half a
         case in 28 steps. The default holds only for whole numbers, since measurements have a unit.
+        Among `graphs.events` it is two events in all the steps that are used.
         The least standard deviation is the floor's square root.
     level : {"BATS", "CATS", "RATS"}
         Estimate for each node; or for each of the `cells`, shared out by past cases; or for each
@@ -159,10 +161,12 @@ class Baseline(Estimator):
             values = estimate(totals, inputs.span)[cell] * share[:, None] ** power
             values[np.isnan(means)] = np.nan
         inputs.note(f"The {name} is estimated from the series itself, by {self!r}.")
-        if name == "baseline" and (floored := int((values == self.floor).any(axis=1).sum())):
-            inputs.note(
-                f"The baseline of {floored:,} of the nodes is at its floor of {self.floor:.3g}."
-            )
+        floor = self.floor
+        if name == "baseline" and inputs.space.facts.events and floor == _FLOOR:
+            floor = max(_PAIR / self._window(counts, inputs.span).shape[1], floor)
+            values = np.maximum(values, floor)
+        if name == "baseline" and (floored := int((values == floor).any(axis=1).sum())):
+            inputs.note(f"The baseline of {floored:,} of the nodes is at its floor of {floor:.3g}.")
         return values
 
     @property

@@ -42,6 +42,7 @@ COMMANDS = [
 AFTERWARDS = {"output", "clusters", "as_json", "scheduler", "state", "run_length", "save_job"}
 # These values are also what the command would take without them.
 USUAL = {"poisson", "connected", "high", "auto", "all_mean", "BATS", "alldisks", "disks", "satscan"}
+USUAL |= {"--several", "learned"}
 
 
 class CalledError(Exception):
@@ -109,7 +110,7 @@ def test_every_flag_changes_the_call_or_is_refused(calls, command):
     assert plain
     for param in _command.commands[words[0]].params:
         if isinstance(param, click.Option) and param.expose_value and param.name not in AFTERWARDS:
-            for flag in {param.opts[0], *param.secondary_opts} - set(words):
+            for flag in {param.opts[0], *param.secondary_opts} - {*words, *USUAL}:
                 assert calls([*words, flag, *value_for(param)]) != plain, flag
 
 

@@ -54,6 +54,7 @@ def test_cautions_go_by_their_topic_and_stay_so_when_saved(tmp_path, name):
     later = gs.Monitor.load(tmp_path / "state.json").replay(dict(G.nodes(data="count")))[-1].result
     loaded = gs.ScanResult.from_dict(json.loads(json.dumps(result.to_dict())))
     for each in result, loaded, pickle.loads(pickle.dumps(result)), later:
-        (caution,) = findings(each, G, None)["cautions"]
-        assert "running totals" in caution
+        cautions = sorted(findings(each, G, None)["cautions"])
+        assert ["running totals" in cautions[1], "of the nodes" in cautions[0]] == [True, True]
+        assert len(cautions) == 2
     assert {type(note) for note in result.to_dict()["notes"]} == {str}

@@ -46,7 +46,8 @@ def test_direction_loops_and_parallel_edges_are_ignored(kind):
     G.add_nodes_from(path().nodes(data=True))
     G.add_edges_from(["ba", "ba", "bc", "cb", "aa", "dc", "de"])
     before = copy.deepcopy(G)
-    assert gs.scan(G, replicates=9, seed=0) == gs.scan(path(), replicates=9, seed=0)
+    result, plain = (gs.scan(each, replicates=9, seed=0) for each in (G, path()))
+    assert (result.clusters, len(result.notes)) == (plain.clusters, G.is_directed())
     assert nx.utils.graphs_equal(G, before)
 
 

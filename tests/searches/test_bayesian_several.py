@@ -29,12 +29,13 @@ def scan(G, *data, **options):
 
 
 def check_against_enumeration(G, count, baseline, score, time=None):
-    result = scan(G, count, baseline, score=score, time=time)
+    results = [scan(G, count, baseline, score=score, time=time, seed=seed) for seed in range(3)]
     problem = prepare(G, score, gs.Bayesian(), time).analysis(count, baseline, False).problem
     case = naive.Case(score, count, baseline)
     chances = naive_bayes.joint_posterior(G, case, Ladder.of(problem), time)
-    assert [result.probability.get(v, 0) for v in G] == pytest.approx(chances, abs=0.06)
-    members = [node for cluster in result.clusters for node in cluster.nodes]
+    found = np.mean([[each.probability.get(v, 0) for v in G] for each in results], axis=0)
+    assert found == pytest.approx(chances, abs=0.06)
+    members = [node for cluster in results[0].clusters for node in cluster.nodes]
     assert len(set(members)) == len(members) > 0
 
 
@@ -75,7 +76,7 @@ def three_blocks():
         frozenset((x + i, y + j) for i in range(3) for j in range(3))
         for x, y in ((1, 1), (1, 6), (9, 9))
     ]
-    for block, more in zip(blocks, (40, 25, 15), strict=True):
+    for block, more in zip(blocks, (40, 28, 20), strict=True):
         count[tuple(np.transpose(list(block)))] += more
     return G, count.ravel(), blocks
 

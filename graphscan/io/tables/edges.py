@@ -24,6 +24,7 @@ ENDS = (
     *(("V1", "V2"), ("from node id", "to node id"), ("src", "dst")),
     ("upstream", "downstream"),
 )
+_Pairs = Sequence[tuple[str, str]]
 _LENGTHS = ("length", "weight", "distance")
 _ADVICE = "name the two columns, or give their numbers (--ends A B, or ends=)"
 
@@ -32,6 +33,7 @@ _ADVICE = "name the two columns, or give their numbers (--ends A B, or ends=)"
 class EdgeList:
     table: Table
     ends: tuple[int, int]
+    confidence: str | None = None  # the name of that column
 
     @property
     def ids(self) -> Any:
@@ -39,18 +41,45 @@ class EdgeList:
         return np.column_stack([self.table.texts(column) for column in self.ends])
 
     def add_to(self, graph: nx.Graph, pairs: Any) -> None:
-        """Add an edge for each row's pair of nodes. Of repeated ones the shortest counts."""
+        """Add an edge for each row's pair of nodes. Of repeated ones the shortest counts, and the
+        surest.
+        """
         columns = {name: at for name in _LENGTHS if (at := self.table.find(name)) is not None}
+        if self.confidence is not None:
+            columns[self.confidence] = self._confidence_column(self.confidence)
         values = {
             n: self.table.numbers(at).tolist() for n, at in columns.items() if at not in self.ends
         }
+        best = {name: max if name == self.confidence else min for name in values}
         if not values:
             graph.add_edges_from(pairs)
             return
         for (u, v), *row in zip(pairs, *values.values(), strict=True):
             old = graph.get_edge_data(u, v, {})
-            graph.add_edge(
-                u, v, **{k: min(x, old.get(k, x)) for k, x in zip(values, row, strict=True)}
+            own = {k: best[k](x, old.get(k, x)) for k, x in zip(values, row, strict=True)}
+            graph.add_edges_from([(u, v, own)])
+
+    def _confidence_column(self, name: str) -> int:
+        column = self.table.find(name)
+        if column is None or column in self.ends:
+            others = listing(map(repr, self.table.names), 120)
+            raise InputError(
+                f"{self.table.path}: no column of weights is named {name!r}, of {others}"
+            )
+        return column
+
+    def note_unused(self, log: ReadingLog) -> None:
+        """A column of numbers may be a confidence that the user counts on."""
+        unused = [
+            repr(name)
+            for at, name in enumerate(self.table.names)
+            if at not in self.ends and name and key_of(name) not in _LENGTHS
+            if len(self.table) and all(map(is_number, self.table.cells[:100, at]))
+        ]
+        if unused and self.confidence is None:
+            log.say(
+                f"Not used of {short(self.table.path)}: {listing(unused, 60)}. To weigh the edges, "
+                "or drop weak ones, see --edge-weight and --min-edge-weight (edge_weight=)."
             )
 
     def as_graph(self) -> nx.MultiGraph:
@@ -74,10 +103,14 @@ def read_edge_table(path: FilePath, ends: Sequence[Any] | None, dialect: Dialect
 
 def _headed(path: FilePath, ends: Sequence[Any] | None, dialect: Dialect) -> EdgeList:
     table = read_edge_table(path, ends, dialect)
-    found = _given_ends(table, ends) if ends else named_ends(table)
+    return EdgeList(table, headed_ends(table, ends))
+
+
+def headed_ends(table: Table, ends: Sequence[Any] | None, usual: _Pairs = ENDS) -> tuple[int, int]:
+    found = _given_ends(table, ends) if ends else named_ends(table, usual)
     if found is None:
-        raise InputError(f"{path}: no columns are named source and target; {_ADVICE}")
-    return EdgeList(table, found)
+        raise InputError(f"{table.path}: no columns are named source and target; {_ADVICE}")
+    return found
 
 
 def read_reaches(path: FilePath, ends: Sequence[Any] | None, dialect: Dialect) -> nx.MultiDiGraph:
@@ -127,8 +160,8 @@ def _from_matrix(table: Table) -> Table:
     )
 
 
-def named_ends(table: Table) -> tuple[int, int] | None:
-    for names in ENDS:
+def named_ends(table: Table, usual: _Pairs = ENDS) -> tuple[int, int] | None:
+    for names in usual:
         tail, head = map(table.find, names)
         if tail is not None and head is not None:
             return tail, head

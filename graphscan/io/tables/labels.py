@@ -13,11 +13,19 @@ from graphscan.io.tables.trimming import is_total
 from graphscan.solvers.arrays import Ints
 
 ABSENT, _SEVERAL = -1, -2
+_VERSIONED = re.compile(r"(?i)(ENS[A-Z]*[0-9]+|[NX][MPR]_[0-9]+)\.[0-9]+")
+
+
+def unversioned(text: str) -> str:
+    """Only Ensembl's and RefSeq's: in other ids, what follows a dot may tell two nodes apart."""
+    found = "." in text and _VERSIONED.fullmatch(text)
+    return found[1] if found else text
 
 
 def loose(label: Hashable) -> str:
-    """An id without what spreadsheets change: leading zeros, a trailing .0, letter case."""
-    text = unicodedata.normalize("NFC", str(label)).strip().casefold()
+    """An id without a version, and without what spreadsheets change: leading zeros, a trailing .0,
+    letter case."""
+    text = unversioned(unicodedata.normalize("NFC", str(label)).strip()).casefold()
     digits = re.fullmatch(r"0*([0-9]+?)(\.0+)?", text)
     return digits[1] if digits else text
 

@@ -62,7 +62,7 @@ def recognize(table: Table, roles: Columns, timed: bool, keys: list[Key]) -> She
     if not times and not counted and place is None and _begins_with_time(table, headers, keys):
         times = [0]
     if not times and timed and len(headers) < 2:
-        times = _dated_columns(table, roles)
+        times = dated_columns(table, roles)
     if times and place is None and not counted and not _lists_nodes(table, times, keys):
         ids = header_as_column(table, [at for at in range(len(table.names)) if at not in times])
         return Sheet(table, "by date", times, ids, 0)
@@ -91,7 +91,7 @@ def _begins_with_time(table: Table, headers: list[int], keys: list[Key]) -> bool
     return dates.is_dated(first[0]) or _shared(table.names[1:], keys) > _shared(first, keys)
 
 
-def _dated_columns(table: Table, roles: Columns) -> list[int]:
+def dated_columns(table: Table, roles: Columns) -> list[int]:
     """The one column whose name and values suggest dates, such as report_date."""
     found = [
         at

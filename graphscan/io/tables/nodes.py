@@ -8,13 +8,14 @@ import networkx as nx
 from graphscan.data.facts import remember
 from graphscan.data.files import FilePath, bulk
 from graphscan.errors import check_choice
-from graphscan.io.linking import link
+from graphscan.io.linking import link, without_weak_edges
 from graphscan.io.log import ReadingLog, short
+from graphscan.io.tables import pvalues
 from graphscan.io.tables.assembly import Assembler
 from graphscan.io.tables.columns import Columns
 from graphscan.io.tables.reading import Dialect
 from graphscan.io.tables.records import Recorder
-from graphscan.io.tables.stages import Reader
+from graphscan.io.tables.stages import Reader, read_data
 from graphscan.io.tables.values import Meaning
 from graphscan.scores.vocabulary import ValueKind
 
@@ -38,7 +39,11 @@ def read_tables(
     negative: Literal["refuse", "zero"] | None = None,
     blank: Literal["zero"] | None = None,
     line_list: bool = False,
+    p_scale: pvalues.Scale | None = None,
+    merge: pvalues.Merge | None = None,
     ends: Sequence[str | int] | None = None,
+    edge_weight: str | None = None,
+    min_edge_weight: float | None = None,
     graph_id: str | None = None,
     prefix: str | None = None,
     lonlat: bool | None = None,
@@ -95,8 +100,16 @@ def read_tables(
         Read empty cells and dashes as 0.
     line_list : bool
         Whether each row is one case, for a table in which that is in doubt.
+    p_scale : {"log10", "z", "z-high", "z-low"}, optional
+        Read p-values from -log10 p; or from z-scores, on both sides or on one.
+    merge : {"least", "sidak"}, optional
+        Give an id with several p-values the least; or that, corrected for their number.
     ends : (str, str), optional
         The edge list's two columns of ids, by name or by number from 1.
+    edge_weight : str, optional
+        The edge list's column of confidences, which becomes the edge attribute of that name.
+    min_edge_weight : float, optional
+        Drop the edges whose confidence is below this.
     graph_id, prefix : str, optional
         Needed only where the join is in doubt: the graph's attribute that holds the table's ids,
         and what the table's tags have before an id, such as ``"P_"``.
@@ -123,11 +136,17 @@ def read_tables(
     log, dialect = ReadingLog(), Dialect(encoding, decimal, sheet, weeks)
     roles = Columns(columns or {}, _names(streams), _names(strata), kind)
     meaning = Meaning(log, kind, partial, allow_missing, cumulative, negative, blank)
-    reader = Reader(roles, meaning, Assembler(roles, meaning, prefix), dialect)
-    tables = [reader.table(path) for path in (nodes, series) if path]
+    pvalues.check_options(meaning, p_scale, merge)
+    known = [*roles.known, *(pvalues.NAMES if kind == "p-value" else ())]
+    tables = [read_data(path, known, dialect, log) for path in (nodes, series) if path]
     roles.check_named(tables)
+    if kind == "p-value":
+        roles = pvalues.with_column(tables[-1], roles, p_scale)
+        tables[-1] = pvalues.converted(tables[-1], roles, meaning, p_scale)
+    reader = Reader(roles, meaning, Assembler(roles, meaning, prefix), dialect, edge_weight)
     timed = bool(step or timed or cumulative or line_list) and not series
     graph, first, source = reader.joined(tables[0], edges, timed, bool(series), ends, graph_id)
+    first = pvalues.merged(first, roles, meaning, merge)
     positioned = reader.describe_nodes(graph, first, source, lonlat)
     if series or first.layout != "nodes":
         later = reader.later(graph, tables[1], source) if series else first
@@ -138,7 +157,8 @@ def read_tables(
         delaunay = len(graph) <= _AUTO_DELAUNAY
         if not delaunay:
             log.warn(f"{short(nodes)}: no edges were made; pass knn=, radius= or delaunay=.")
-    return link(log.attach(graph), knn, radius, bool(delaunay))
+    graph = link(log.attach(graph), knn, radius, bool(delaunay))
+    return without_weak_edges(graph, edge_weight, min_edge_weight)
 
 
 def _names(names: Sequence[str]) -> tuple[str, ...]:

@@ -1,5 +1,6 @@
 """The attributes of nodes, from a table with one row or several for each."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -29,10 +30,15 @@ def read_places(sheet: Sheet, roles: Columns, meaning: Meaning) -> tuple[Table, 
         return firsts, 0, _attributes(firsts, 0, roles, meaning) | totals
     others = sorted({*range(len(table.names))} - roles.used(table) - {place, *sheet.times})
     ids = table.texts(place)
-    labels.check_unique(table, place, ids, advice=lambda: strata.suggestion(table, ids, others))
+    advice = partial(strata.suggestion, table, ids, others)
+    labels.check_unique(table, place, ids, advice=_merging if meaning.kind == "p-value" else advice)
     kept = [at for at in range(len(table.names)) if at not in sheet.times]
     table, place = table.columns(kept) if sheet.times else table, kept.index(place)
     return table, place, _attributes(table, place, roles, meaning)
+
+
+def _merging() -> str:
+    return 'to merge such rows, use --merge least or --merge sidak (merge="sidak")'
 
 
 def _first_rows(table: Table, place: int, roles: Columns) -> Table:

@@ -27,20 +27,22 @@ from graphscan.io.tables.series import Series
 from graphscan.io.tables.values import Meaning
 
 
+def read_data(path: FilePath, known: Sequence[str], dialect: Dialect, log: ReadingLog) -> Table:
+    table = read_table(path, known, dialect)
+    if not len(table):
+        raise InputError(f"{table.path}: there is nothing below line {table.header_line}")
+    for note in table.notes:
+        log.warn(note)
+    return table
+
+
 @dataclass(frozen=True)
 class Reader:
     roles: Columns
     meaning: Meaning
     assembler: Assembler
     dialect: Dialect
-
-    def table(self, path: FilePath) -> Table:
-        table = read_table(path, self.roles.known, self.dialect)
-        if not len(table):
-            raise InputError(f"{table.path}: there is nothing below line {table.header_line}")
-        for note in table.notes:
-            self.meaning.log.warn(note)
-        return table
+    edge_weight: str | None = None
 
     def _sheet(self, table: Table, timed: bool, static: bool, keys: list[Key]) -> Sheet:
         if static:
@@ -84,7 +86,8 @@ class Reader:
         )
         ids = Key(None, pd.unique(sheet.ids.cells[:, sheet.place]))
         cases = sheet.layout == "long" and not self.roles.counts(table) and self.meaning.counts
-        found = edge_lists.find_ends(rows, ids, ends, log)
+        found = replace(edge_lists.find_ends(rows, ids, ends, log), confidence=self.edge_weight)
+        found.note_unused(log)
         return assembler.from_edges(sheet, found, cases), sheet, edges
 
     def describe_nodes(

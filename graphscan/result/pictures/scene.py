@@ -33,7 +33,7 @@ class Scene:
 
     @staticmethod
     def backdrop_of(result: ScanRecord, graph: Any) -> Backdrop:
-        kinds = "nodes", "tocoo", "neighbors"  # of NetworkX, SciPy and libpysal
+        kinds = "nodes", "tocoo", "neighbors", "shape"  # of graphs, and of tables of edges
         if graph is not None and not any(hasattr(graph, name) for name in kinds):
             raise InputError(f"graph must be a graph, not {type(graph).__name__}; name ax= or pos=")
         if result._backdrop is None and graph is None:

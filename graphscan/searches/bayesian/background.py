@@ -41,7 +41,7 @@ class Background:
     def of(cls, model: Model, outside: Flags) -> "Background":
         form, known = model.form, (model.weights > 0) & outside
         nodes = known.any(axis=0)
-        if not _can_learn(model) or nodes.sum() < _LEFT:
+        if not can_learn(model) or nodes.sum() < _LEFT:
             return cls(form.rate)
         if form.kind == LINEAR:
             return cls(form.rate, stray=unevenness.stray_share(model.values[known]))
@@ -135,7 +135,7 @@ class Background:
         return values * (totals / np.maximum(values.sum(axis=2, keepdims=True), 1e-300))
 
 
-def _can_learn(model: Model) -> bool:
+def can_learn(model: Model) -> bool:
     return bool(model.weights.any(axis=0).sum() >= _FEWEST)
 
 
@@ -194,7 +194,7 @@ class Backgrounds:
         """In plain words; nothing if the null was to be taken at its word."""
         for at, (each, model) in enumerate(zip(self.each, models_of(self.problem), strict=True)):
             stream = f" of {self.problem.streams[at]}" if self.problem.streams else ""
-            if self.outside.any() and _can_learn(model):
+            if self.outside.any() and can_learn(model):
                 yield from each.notes(model, f"The background{stream}")
 
     def evened(self, share: float = 1.0) -> Problem:

@@ -1,9 +1,11 @@
 """Learning the background of one row of data, from outside the clusters that it seems to hold."""
 
+from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
 
+from graphscan.data.notes import Note
 from graphscan.plans.averaging import Spread, key_of, log_total
 from graphscan.plans.layers import Problem
 from graphscan.searches.bayesian.background import Backgrounds
@@ -53,6 +55,12 @@ class Learned:
             outside[self.family.rounds.nodes(survey.prior.free[evidence.argmax()])] = False
             if (others := Backgrounds.of(self.problem, outside)).is_plain:
                 self.backgrounds = others
+
+    def notes(self) -> Iterator[Note]:
+        return self.backgrounds.notes()
+
+    def null(self) -> Problem | None:
+        return self.backgrounds.null()
 
     @cached_property
     def evened(self) -> Problem:

@@ -39,10 +39,13 @@ class Posterior:
         self.round_totals = np.array(spread(survey.round_total, range(len(survey.layers))))
         self.growths = spread(survey.grow, survey.pieces)
 
+    @property
+    def surveyed(self) -> float:
+        return log_total([*self.round_totals, *(each.evidence for each in self.growths)])
+
     def log_bayes_factor(self) -> float:
         """The survey falls short on large clusters, so where it finds much, pilots take over."""
-        quick = log_total([*self.round_totals, *(each.evidence for each in self.growths)])
-        return quick if quick < DECISIVE else self._total
+        return self.surveyed if self.surveyed < DECISIVE else self._total
 
     def probabilities(self) -> Floats:
         """Two estimates of each node's probability, from chains that share no random numbers."""

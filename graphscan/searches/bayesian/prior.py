@@ -1,5 +1,6 @@
 """The prior: half on irregular sets, half on round ones, and all effects and layers alike."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -16,11 +17,14 @@ from graphscan.solvers.bayes.growth import MOST, Effort, grow
 from graphscan.solvers.bayes.likelihood import Terms
 from graphscan.solvers.bayes.state import THRIFT, Target
 from graphscan.solvers.forms import LINEAR
+from graphscan.solvers.graph import induced
+from graphscan.solvers.mwcs.knapsack import best_subtree
 from graphscan.solvers.watch import Watch
 
 ANOTHER = 0.75  # the chance of at least one cluster more, however many there are
 _TINY = 3.6  # the log of the tilt that sets keep however small or large they are
 _SEEDS, _TRIES = 2000, 10_000  # for estimating the sum of the prior
+_DENSE = 8  # the mean degree from which there are patches even without hubs
 _HUB = 2.5  # times the mean degree
 _HUBS_MATTER = 0.2  # the share of the edges' ends from which hubs are a class of their own
 
@@ -34,33 +38,54 @@ def tilts(nodes: int) -> Floats:
     """
     size = np.arange(nodes + 1.0).clip(1)
     middling = np.log(size) + size * (0.85 - 0.25 * np.log(size))
-    beyond = np.maximum(size - max(0.1 * nodes, 10), 0)
-    return np.logaddexp(middling, _TINY) - 4 * beyond**2 / nodes
+    excess = np.maximum(size - max(0.1 * nodes, 10), 0)
+    return np.logaddexp(middling, _TINY) - 4 * excess**2 / nodes
+
+
+def beyond(nodes: int, most: int) -> Floats:
+    """By size, what a cap takes from the log prior. It is finite, so that chains can come back."""
+    return 1e4 * np.maximum(np.arange(nodes + 1.0) - most, 0)
 
 
 class Family:
     """The part of the prior that depends on the graph alone."""
 
-    def __init__(self, space: Space, several: bool) -> None:
+    def __init__(
+        self, space: Space, several: bool, weight: Hashable = None, max_size: int | None = None
+    ) -> None:
         from scipy.special import gammaln
 
-        self.graph, self.rounds = space.graph, Rounds(space)
+        self.graph, self.most = space.graph, max_size or len(space)
         self.log_factorials = gammaln(1.0 + np.arange(len(space) + 2 * THRIFT + 1))
         degrees = np.diff(space.graph.start)
         self.degree = float(degrees.mean())
         hubs = degrees > _HUB * self.degree
         self.hubs = hubs & (degrees[hubs].sum() > _HUBS_MATTER * degrees.sum())
+        confidences = None if weight is None else space.confidences(weight)
+        if weight is None and several and (self.hubs.any() or self.degree > _DENSE):
+            confidences = np.ones(len(space.graph.heads))
+        self.rounds = Rounds(space, confidences)
         self.tilts = tilts(len(space)) if several else np.zeros(len(space) + 1)
-        self.tilts -= self._log_mass() if several else 0.0
+        self.tilts -= beyond(len(space), self.most)
+        self.tilts -= self._log_mass() if several or max_size else 0.0
 
     def best_set(self, probability: Floats, watch: Watch) -> Ints:
         """The connected or round set with the highest expected overlap."""
         rounds, total = self.rounds, float(probability.sum())
-        nodes = likeliest_connected(self.graph, probability, watch.stop)
+        nodes = self.capped(likeliest_connected(self.graph, probability, watch.stop), probability)
         overlaps = expected_overlap(rounds.sums(probability), rounds.sizes, total)
-        overlaps[rounds.sums(1.0 * (probability == 0)) > 0] = 0.0  # such as another cluster's
+        foreign = rounds.sums(1.0 * (probability == 0)) > 0  # such as another cluster's nodes
+        overlaps[foreign | (rounds.sizes > self.most)] = 0.0
         least = expected_overlap(probability[nodes].sum(), len(nodes), total) * (1 + 1e-9)
         return rounds.nodes(int(overlaps.argmax())) if overlaps.max(initial=0) > least else nodes
+
+    def capped(self, nodes: Ints, worth: Floats) -> Ints:
+        """A connected set, or if it is too large, a part that is worth much."""
+        if len(nodes) <= self.most:
+            return nodes
+        graph = induced(self.graph, nodes, np.full(len(self.hubs), -1))
+        every, root = np.ones(len(nodes), bool), int(worth[nodes].argmax())
+        return nodes[best_subtree(graph, worth[nodes], every, root, self.most)]
 
     def effort(self, tries: float, stream: Stream) -> Effort:
         return Effort(float(tries), 2.0 / max(self.degree, 2.0), bool(self.hubs.any()), stream)
@@ -85,6 +110,8 @@ class Prior:
     ladder: Ladder
     mass: Floats
     taken: Flags
+    widest: float = np.inf  # the most nodes in a round set
+    largest: int | None = None  # and in an irregular one, if fewer than the family allows
 
     @classmethod
     def of(cls, family: Family, problem: Problem, taken: Flags | None = None) -> "Prior":
@@ -93,14 +120,15 @@ class Prior:
 
     def target(self, terms: Terms) -> Target:
         family = self.family
-        tables = family.log_factorials, family.tilts
-        return Target(family.graph, family.hubs, self.taken, terms, *tables)
+        capped = family.tilts - beyond(len(self.taken), self.largest or len(self.taken))
+        return Target(family.graph, family.hubs, self.taken, terms, family.log_factorials, capped)
 
     @cached_property
     def _small(self) -> Flags:
         """Which round sets hold at most half of the baseline, or one node."""
         rounds = self.family.rounds
-        return (rounds.sums(self.mass) <= 0.5 * (1 + 1e-12) * self.mass.sum()) | (rounds.sizes == 1)
+        light = rounds.sums(self.mass) <= 0.5 * (1 + 1e-12) * self.mass.sum()
+        return (light | (rounds.sizes == 1)) & (rounds.sizes <= min(self.widest, self.family.most))
 
     @cached_property
     def free(self) -> Ints:

@@ -1,6 +1,7 @@
 """The round half of the prior: a center and its k nearest nodes, with weight 1 / k^1.5.
 
-Nearness goes by hops, and in half of the cases by position where there is one.
+Nearness goes by hops; by position where there is one; and for *patches* by a short random walk,
+where a hop reaches too many nodes to tell them apart. These ways have equal shares.
 
 Small round sets are listed node by node. Larger ones are made of cells of 8 nodes, then of 64, and
 so on, which keeps the list in proportion to the graph.
@@ -23,11 +24,13 @@ from graphscan.solvers.bayes.rounds import (
     nested_sums,
     shared_out,
 )
+from graphscan.solvers.bayes.walks import nearest_by_walk
 from graphscan.solvers.graph import Graph, simple
 
 _DECAY = 1.5
 _CELL = 8  # cells of one scale in a cell of the next
 _WIDEST, _LISTED = 256, 2**20  # cells around one center, and around all centers of a scale
+PATCH, _PATCHES = 200, 2**21  # likewise, of nodes in patches
 _SIZES = np.unique(np.r_[1:20, np.geomspace(20, _WIDEST, 28).round()]).astype(int)  # then 10% apart
 
 
@@ -71,6 +74,24 @@ class _CellsByHops:
 
 
 @dataclass(frozen=True)
+class _NodesByWalk:
+    """Near by W + 2 W², where W has the confidences over the roots of both ends' totals."""
+
+    graph: Graph
+    confidences: Floats
+
+    def __len__(self) -> int:
+        return len(self.graph.start) - 1
+
+    def nearest(self, most: int) -> tuple[Ints, Floats]:
+        tails = np.repeat(np.arange(len(self)), np.diff(self.graph.start))
+        totals = np.bincount(tails, self.confidences, len(self))
+        step = self.confidences / np.sqrt(totals[tails] * totals[self.graph.heads])
+        near, far = nearest_by_walk(self.graph, step.clip(1e-100), most)
+        return near.reshape(-1, most), far.reshape(-1, most).round(12)  # so that ties stay ties
+
+
+@dataclass(frozen=True)
 class _CellScale:
     """The round sets that are made of cells of one size."""
 
@@ -88,7 +109,7 @@ class _CellScale:
 
 
 def _scale(
-    cells: _CellsByPlace | _CellsByHops, cell: Ints, most: int, covered: float
+    cells: _CellsByPlace | _CellsByHops | _NodesByWalk, cell: Ints, most: int, covered: float = 0.0
 ) -> _CellScale:
     """The sets of up to `most` cells, beyond the `covered` number that finer scales list."""
     members, distance = cells.nearest(most + 1)
@@ -126,12 +147,17 @@ def _scales(cells: _CellsByPlace | _CellsByHops) -> Iterator[_CellScale]:
 class Rounds:
     """All round sets of a graph. An array with a value for each is in the order of `weights`."""
 
-    def __init__(self, space: Space) -> None:
+    def __init__(self, space: Space, confidences: Floats | None = None) -> None:
+        """With a confidence for each arc, there are patches too."""
         xy = space.positions_if_any
         ways = [] if xy is None else [[*_scales(_CellsByPlace(xy, space.lonlat))]]
-        ways += (
-            [[*_scales(_CellsByHops(space.graph))]] if xy is None or len(space.graph.heads) else []
-        )
+        if xy is None or len(space.graph.heads):
+            ways.append([*_scales(_CellsByHops(space.graph))])
+        most = min(len(space), PATCH, _PATCHES // len(space))
+        if confidences is not None and most >= min(2 * _CELL, len(space)):
+            ways.append(
+                [_scale(_NodesByWalk(space.graph, confidences), np.arange(len(space)), most)]
+            )
         self.scales = [scale for way in ways for scale in way]
         weights = [np.concatenate([scale.weights for scale in way]) for way in ways]
         self.weights = np.concatenate([each / (each.sum() or 1.0) for each in weights])

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from graphscan.data.notes import Note, Topic
-from graphscan.plans.averaging import Estimates, finding_for
+from graphscan.plans.averaging import Estimates, finding_for, piece_with
 from graphscan.plans.base import Finding
 from graphscan.plans.layers import Problem
 from graphscan.searches.bayesian import single
@@ -16,7 +16,9 @@ from graphscan.searches.bayesian.overview import Overview
 from graphscan.searches.bayesian.peaks import Peak, agreement, peaks
 from graphscan.searches.bayesian.posterior import DECISIVE
 from graphscan.searches.bayesian.restarts import Restarts, Seen
-from graphscan.solvers.arrays import Floats
+from graphscan.solvers.arrays import Floats, Ints
+from graphscan.solvers.finish import drop_weightless
+from graphscan.solvers.forms import LINEAR
 from graphscan.solvers.watch import Watch
 
 _RESTARTS = 4  # and as many again where they disagree
@@ -101,12 +103,25 @@ class JointPosterior:
     def _findings(self, found: list[Peak], scores: Floats) -> list[Finding]:
         problem, survey = self.learned.problem, self.learned.overview.survey
         sets, size = [peak.nodes for peak in found], len(survey.prior.taken)
+        sets = [self._unpadded(nodes) for nodes in sets]
         numbers = survey.prior.ladder.best_layers(survey.layers, sets) if sets else []
         layers = list(problem.layers(problem.observed))
         return [
-            finding_for(peak.nodes, score, layers[number], peak.probability(size))
-            for peak, score, number in zip(found, scores.tolist(), numbers, strict=True)
+            finding_for(nodes, score, layers[number], peak.probability(size))
+            for peak, nodes, score, number in zip(
+                found, sets, scores.tolist(), numbers, strict=True
+            )
         ]
+
+    def _unpadded(self, nodes: Ints) -> Ints:
+        """Nodes without data only connect; but between sensors they are what is asked about."""
+        model, graph = self.learned.problem.model, self.learned.family.graph
+        empty = model.weights[:, nodes].sum(axis=0) == 0
+        if model.form.kind == LINEAR or empty.all() or not empty.any():
+            return nodes
+        if len(piece_with(graph, nodes, 0)) < len(nodes):
+            return nodes[~empty]
+        return drop_weightless(graph, nodes, empty, np.zeros(1, bool))
 
     def _at_its_word(self, found: list[Peak], scores: Floats) -> Iterator[Note]:
         if not self.learned.backgrounds.is_plain and len(scores):

@@ -123,7 +123,7 @@ def move_branch(target: Target, chain: Chain, effect: Effect, node: int, odds: f
     most, members = int(2.0 * 32.0 ** uniform(chain.stream)), chain.state[SIZE]
     before = log_flow(target, extent_of(chain)) + chain.sums[RATIO]
     change = -1.0 if chain.inside[node] else 1.0
-    size = _prune(target, chain, node, most) if chain.inside[node] else 0
+    size = _prune(target, chain, node, most) if change < 0 and not target.taken[node] else 0
     if target.taken[node] or (change < 0 and size == 0):
         return
     chain.members[0] = node

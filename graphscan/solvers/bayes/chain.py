@@ -70,7 +70,7 @@ def _accepts(target: Target, chain: Chain, node: int, gain: float) -> bool:
     hubs = now.hubs + change * target.hubs[node]
     then = Extent(now.size + change, now.touched, hubs, now.hubs_touched)
     # New neighbors only lower the prior, so most outside nodes fail before theirs are counted.
-    if change > 0 and (target.taken[node] or log_flow(target, then) < needed):
+    if target.taken[node] or (change > 0 and log_flow(target, then) < needed):
         return False
     if log_flow(target, _flipped(target, chain, node, then)) < needed:
         return False
@@ -88,7 +88,7 @@ def _jump(target: Target, chain: Chain, effect: Effect, node: int) -> None:
         touched, hubs = touched + 1, hubs + target.hubs[target.graph.heads[arc]]
     gain = log_flow(target, Extent(1, touched, int(target.hubs[other]), hubs)) + ratio
     gain -= log_flow(target, extent_of(chain)) + chain.sums[RATIO]
-    if not target.taken[other] and math.log(uniform(chain.stream)) < gain:
+    if not (target.taken[node] or target.taken[other]) and math.log(uniform(chain.stream)) < gain:
         for each in (node, other):
             flip(target, chain, each)
         chain.sums[COUNT], chain.sums[BASELINE], chain.sums[RATIO] = count, baseline, ratio

@@ -29,7 +29,7 @@ class Target(NamedTuple):
 
     graph: Graph
     hubs: Flags
-    taken: Flags
+    taken: Flags  # nodes that chains never move, in or out
     terms: Terms
     log_factorials: Floats
     tilts: Floats  # by a set's size: a term of its log prior
