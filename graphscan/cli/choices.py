@@ -103,12 +103,15 @@ def time(options: Options) -> Any:
 
 def model(options: Options, graph: nx.Graph, usual: str) -> dict[str, Any]:
     """The count, the baseline and the score."""
+    if options["adaptive"]:
+        options.refuse(("baseline", "method"), "does not go with --adaptive")
+        options, usual = options.assuming(method="adaptive"), "negative-binomial"
     name = score_name(options) or usual
     if not SCORES[name]._reads.baseline:
         unread = f"does not go with --score {name}, which reads no baseline"
         if "period" in inspect.signature(SCORES[name]).parameters:
             options.refuse(["period"], f"{unread}; to adjust for weekdays, use --cycle")
-        options.refuse(["baseline", *_ESTIMATE], unread)
+        options.refuse(["adaptive", "baseline", *_ESTIMATE], unread)
     baseline = _baseline(options, graph)
     score = _score(name, options, graph, baseline)
     return {"count": _count(options, graph), "baseline": baseline, "score": score}

@@ -58,6 +58,7 @@ def _shapes() -> None:
 
 def _over_time() -> None:
     _scan(gs.Circles(), steps=12, time=gs.Persistent(10), mean=0.01)
+    gs.Baseline("adaptive").expected(np.ones((2, 9)))
     for search in (gs.Circles(), gs.Connected(gs.Nearest(5))):
         _scan(search, steps=4, time=gs.Emerging(3))
 

@@ -211,6 +211,7 @@ _TIME = [
     ("--retrospective", bool, "Windows need not end at the last step."),
     ("--emerging", int, "Or a rising risk over up to this many steps."),
     ("--smoothed", float, "Or moving averages with this weight."),
+    ("--adaptive", bool, "For real counts: learn the baseline, variance and any threshold."),
     ("--estimate method", list(METHODS), "Estimate baselines; all_mean if there are none."),
     ("--history", int, "The past steps to estimate from."),
     ("--period", int, "For the estimate: the steps in a cycle; 7 by default."),

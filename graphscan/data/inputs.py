@@ -33,6 +33,7 @@ class Dated:
     dates: Sequence[Any]
     averaged: bool = False  # one step that holds the moving averages already
     since: Any = None  # the first label of a longer history that these steps end
+    reported: Floats | None = None  # each step's share of cases that have come in, if not all have
 
 
 class Estimator(Choice, ABC):
@@ -80,6 +81,8 @@ class Inputs:
             self.dates = dates if dates is not None and len(dates) == self.steps else None
         self.present = np.broadcast_to(True, self.count.shape)
         self.since = count.since if isinstance(count, Dated) else None
+        self.reported = count.reported if isinstance(count, Dated) else None
+        self.inflation: Floats | None = None  # variances over means, if the estimator has them
         self._check_finite(self.history, "count", partial)
         self._mark(self.count)
 
@@ -160,7 +163,8 @@ class Inputs:
                 raise InputError("the streams have different steps; align them")
 
     def baseline(self) -> Floats:
-        return self.beside(self._baseline, "baseline")
+        values = self.beside(self._baseline, "baseline")
+        return values if self.reported is None else values * self.reported[-values.shape[1] :]
 
     def cases(self) -> tuple[Floats, Floats]:
         """Counts and baselines that are not negative, with no case where none can occur."""

@@ -42,16 +42,17 @@ class ScanData:
     @property
     def least_steps(self) -> int:
         """How many steps the first scan waits for."""
-        pasts = [each._past or 4 * each.period for each in self._estimators]
+        pasts = [each._first_past for each in self._estimators]
         pasts += [_WARMUP] if self._reads_all else []
         return self.time._span + max(pasts) if pasts else self.time._least_steps
 
     @property
     def _most_steps(self) -> int | None:
         """How many steps a scan reads; None for all."""
-        if self._reads_all or any(each._past is None for each in self._estimators):
+        pasts = [each._past for each in self._estimators]
+        if self._reads_all or None in pasts:
             return None
-        return max(self.least_steps, self.time._span)
+        return max(self.least_steps, self.time._span + max(filter(None, pasts), default=0))
 
     def read(
         self, history: History, count: NodeData, baseline: NodeData, span: int | None

@@ -32,7 +32,8 @@ class NegativeBinomial(DirectedScore):
     ----------
     size : float, optional
         Smaller is noisier. By default it is estimated from the steps before the scanned ones, or
-        if there are none, from all but the most extreme quarter of the counts.
+        if there are none, from all but the most extreme quarter of the counts. Under
+        ``Baseline("adaptive")`` each count's variance comes from the errors of past forecasts.
     direction : {"high", "low", "both"}
 
     Examples
@@ -57,17 +58,13 @@ class NegativeBinomial(DirectedScore):
 
     def _model(self, inputs: Inputs) -> Model:
         counts, baselines = inputs.cases()
-        dispersion = self._dispersion(inputs, counts, baselines)
         count, expected = inputs.recent(counts), inputs.recent(baselines)
-        note_if_population(inputs, count, expected, _SCALE)
-        weight = 1 / (1 + dispersion.quantile(0.5) * expected)
-        error = None
-        if isinstance(inputs.estimator, Baseline):
-            error = inputs.estimator._error(inputs.history, inputs.span)
-        null = _GammaPoisson(
-            np.maximum(expected, error.least if error else 0), weight, dispersion, error
-        )
-        sums = weight * count, weight * expected
+        if self.size is None and inputs.inflation is not None:
+            null = _forecast_null(inputs, expected, inputs.recent(inputs.inflation))
+        else:
+            null = _fitted_null(inputs, expected, self._dispersion(inputs, counts, baselines))
+            note_if_population(inputs, count, expected, _SCALE)
+        sums = null.weight * count, null.weight * expected
         return _Weighted(Form(POISSON), *sums, null.draw, count, expected, baselines.sum(1))
 
     def _dispersion(self, inputs: Inputs, counts: Floats, baselines: Floats) -> Dispersion:
@@ -99,10 +96,11 @@ class _GammaPoisson:
     weight: Floats
     dispersion: Dispersion
     error: EstimateError | None
+    by_cell: Floats | float = 1.0  # times the dispersion
 
     def draw(self, rng: np.random.Generator, rows: int) -> Floats:
         excess = rng.choice(self.dispersion.values, (rows, 1, 1), p=self.dispersion.chances)
-        excess = excess.clip(1e-12)
+        excess = (excess * self.by_cell).clip(1e-12)
         means = self.expected * self._errors(rng, excess)
         means = means * excess * rng.standard_gamma(1 / excess, (rows, *self.expected.shape))
         return self.weight * rng.poisson(means.clip(0, 1e18))
@@ -116,6 +114,22 @@ class _GammaPoisson:
         cases = np.maximum(worth * mean / (1 + excess * mean), 1e-12)
         shape = cases + np.where(mean > 0, _PRIOR, 0.0)
         return (rng.standard_gamma(shape) / cases)[:, self.error.group]
+
+
+def _fitted_null(inputs: Inputs, expected: Floats, dispersion: Dispersion) -> _GammaPoisson:
+    weight, error = 1 / (1 + dispersion.quantile(0.5) * expected), None
+    if isinstance(inputs.estimator, Baseline) and inputs.inflation is None:
+        error = inputs.estimator._error(inputs.history, inputs.span)
+    means = np.maximum(expected, error.least if error else 0)
+    return _GammaPoisson(means, weight, dispersion, error)
+
+
+def _forecast_null(inputs: Inputs, expected: Floats, inflation: Floats) -> _GammaPoisson:
+    """The variances come from past forecasts' errors, so they hold that of the estimate too."""
+    typical = np.average(inflation, weights=expected + 1e-300)
+    inputs.note(f"By recent forecasts' errors, the variance is about {typical:.2g} times the mean.")
+    excess = (inflation - 1) / np.where(expected > 0, expected, 1.0)
+    return _GammaPoisson(expected, 1 / inflation, Dispersion.known(1.0), None, excess)
 
 
 class _Weighted(Model):

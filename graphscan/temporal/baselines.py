@@ -10,14 +10,16 @@ from numpy.typing import ArrayLike
 
 from graphscan.data.inputs import Estimator, Inputs, NodeData, group_numbers
 from graphscan.data.margins import independent
+from graphscan.data.notes import Topic
 from graphscan.data.traits import Need, Trait
 from graphscan.errors import InputError, check_choice, check_number, check_whole
 from graphscan.solvers.arrays import Floats, Ints
+from graphscan.temporal import adaptive
 
 METHODS = (
     *("all_mean", "all_max", "strat_mean", "strat_max"),
     *("strat_ewma", "adj_ewma", "strat_ewlr", "adj_ewlr"),
-    *("all_kull", "strat_kull"),
+    *("all_kull", "strat_kull", "adaptive"),
 )
 _MEMORY = 500  # past steps, beyond which more would hardly lessen an estimate's error
 _FLOOR = 1 / 56
@@ -43,14 +45,18 @@ class Baseline(Estimator):
     ----------
     method : str
         "all_mean", "all_max", "strat_mean", "strat_max", "strat_ewma", "adj_ewma", "strat_ewlr",
-        "adj_ewlr", "all_kull" or "strat_kull".
+        "adj_ewlr", "all_kull", "strat_kull" or "adaptive".
 
         "all" uses every past step, "strat" those at the same point of the period (the same
         weekday), and "adj" every step after dividing out the node's own weekday effects. EWMA is
         an exponentially weighted mean and EWLR such a linear trend. Kull is the node's total
         times the step's share of all cases.
+
+        "adaptive" is for real series of counts. It follows weekdays, seasons and region-wide waves,
+        keeps past outbreaks and backlogs out, and gives `NegativeBinomial` its variance.
     history : int, optional
-        The past steps to use. By default four periods for a mean or a maximum, and else all.
+        The past steps to use. By default four periods for a mean or a maximum, 260 for "adaptive",
+        and else all.
     period : int
         The steps in a cycle: 7 for days in a week.
     half_life : float
@@ -96,6 +102,8 @@ class Baseline(Estimator):
         check_choice("level", self.level, ("BATS", "CATS", "RATS"))
         if (self.level == "CATS") != (self.cells is not None):
             raise InputError("level='CATS' and cells= go together")
+        if self.method == "adaptive" and self.level != "BATS":
+            raise InputError("the adaptive baseline is for each node; use level='BATS'")
 
     def _needs(self) -> Iterator[Need]:
         yield Need(Trait.WINDOWS, "pass baseline= for every step")
@@ -135,19 +143,29 @@ class Baseline(Estimator):
 
     @property
     def _past(self) -> int | None:
-        plain = self.method.endswith(("mean", "max"))
-        return self.history or (4 * self.period if plain else None)
+        plain = 4 * self.period if self.method.endswith(("mean", "max")) else None
+        return self.history or (adaptive.PAST if self.method == "adaptive" else plain)
+
+    @property
+    def _first_past(self) -> int:
+        """The steps that a monitor waits for."""
+        return adaptive.LEAST if self.method == "adaptive" else self._past or 4 * self.period
 
     @property
     def _least_past(self) -> int:
         """A value for each weekday that is told apart, and two for a trend."""
+        if self.method == "adaptive":
+            return adaptive.LEAST
         values = 0 if "kull" in self.method else 2 if "ewlr" in self.method else 1
         return values * self._cycle
 
     def _values(self, inputs: Inputs, name: str) -> Floats:
-        counts, mean = inputs.history, self._level if inputs.measured else self.expected
+        counts = inputs.history if inputs.reported is None else inputs.history / inputs.reported
+        mean = self._level if inputs.measured else self.expected
         estimate = self.std if name == "std" else mean
-        if self.cells is None:
+        if self.method == "adaptive" and name == "baseline" and not inputs.measured:
+            values = self._adapted(inputs)
+        elif self.cells is None:
             values = estimate(counts, inputs.span)
         else:
             cell, power = group_numbers(inputs.space, self.cells), 0.5 if name == "std" else 1
@@ -161,6 +179,8 @@ class Baseline(Estimator):
             values = estimate(totals, inputs.span)[cell] * share[:, None] ** power
             values[np.isnan(means)] = np.nan
         inputs.note(f"The {name} is estimated from the series itself, by {self!r}.")
+        if name == "baseline" and self.method == "all_mean" and not inputs.measured:
+            self._note_if_swollen(inputs)
         floor = self.floor
         if name == "baseline" and inputs.space.facts.events and floor == _FLOOR:
             floor = max(_PAIR / self._window(counts, inputs.span).shape[1], floor)
@@ -168,6 +188,29 @@ class Baseline(Estimator):
         if name == "baseline" and (floored := int((values == floor).any(axis=1).sum())):
             inputs.note(f"The baseline of {floored:,} of the nodes is at its floor of {floor:.3g}.")
         return values
+
+    def _note_if_swollen(self, inputs: Inputs) -> None:
+        if adaptive.is_swollen(self._window(inputs.history, inputs.span)[:, : -inputs.span]):
+            inputs.note(
+                "An earlier wave or backlog has inflated the baseline, which can hide a cluster. "
+                'Baseline("adaptive") keeps such steps out (--adaptive).',
+                Topic.DATA,
+            )
+
+    def _adapted(self, inputs: Inputs) -> Floats:
+        """The means, while their variances are left with the inputs."""
+        rule = "it cannot be negative under the adaptive baseline"
+        inputs.require(~(inputs.history < 0), inputs.history, "count", rule)
+        counts = self._window(inputs.history, inputs.span)
+        reported = np.ones(inputs.steps) if inputs.reported is None else inputs.reported
+        found = adaptive.forecast(counts, inputs.span, self.period, reported[-counts.shape[1] :])
+        means = np.maximum(found.mean, self.floor)
+        so_far = np.nan_to_num(means) * reported[-inputs.span :]
+        inflation = found.clump + found.spread * so_far
+        cases = counts[:, -inputs.span :]
+        compared = np.nan_to_num(cases), so_far * ~np.isnan(cases), inflation
+        inputs.inflation = inflation * adaptive.unrest(inputs.space.matrix(), *compared)
+        return means
 
     @property
     def _cycle(self) -> int:
@@ -211,6 +254,11 @@ class Baseline(Estimator):
 
     def _fit(self, counts: Any, steps: int, variance: bool) -> Floats:
         counts = self._window(counts, steps)
+        if self.method == "adaptive":
+            if (counts < 0).any():
+                raise InputError("the adaptive baseline is for counts, which cannot be negative")
+            mean, spread, clump = adaptive.forecast(counts, steps, self.period)
+            return mean * (clump + spread * mean) if variance else mean
         past, phase = counts.shape[1] - steps, np.arange(counts.shape[1]) % self.period
         group = phase if self.method.startswith("strat") else np.zeros_like(phase)
         fitted = np.empty((len(counts), steps))
