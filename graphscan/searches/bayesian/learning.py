@@ -35,6 +35,7 @@ class Learned:
     def __init__(self, family: Family, problem: Problem, learns: bool, spread: Spread) -> None:
         self.family, self.problem, self.spread = family, problem, spread
         self.backgrounds = Backgrounds.of(problem, np.full(len(family.hubs), learns))
+        self._overall = self.backgrounds
         if not self.backgrounds.is_plain and self.backgrounds.evidence < _SLIGHT:
             self._try_one_round_set()
         if self.backgrounds.may_hide_clusters and self.overview.evidence > _FAINT:
@@ -60,7 +61,8 @@ class Learned:
         return self.backgrounds.notes()
 
     def null(self) -> Problem | None:
-        return self.backgrounds.null()
+        """If there is no cluster, then the nodes that were set aside are background too."""
+        return self._overall.null() or self.backgrounds.null()
 
     @cached_property
     def evened(self) -> Problem:

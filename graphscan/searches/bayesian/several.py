@@ -90,7 +90,7 @@ class JointPosterior:
         notes = [*self.learned.backgrounds.notes(), *self._at_its_word(found, scores)]
         notes += _disagreement(self._agreements(found, scores))
         findings = [findings[k] for k in listed]
-        null = self.learned.backgrounds.null()
+        null = self.learned.null()
         return Estimates(findings, tuple(notes), null, self._seen.inside / self._seen.looks)
 
     def _stated(self, scores: Floats) -> Floats:

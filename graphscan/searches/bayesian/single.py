@@ -27,7 +27,7 @@ def log_bayes_factor(learned: Learned, seed: int) -> float:
 
 def estimates(learned: Learned, seed: int, most: int, watch: Watch) -> Estimates:
     found = one_by_one(partial(_likeliest_cluster, learned, seed), learned.problem, most, watch)
-    return Estimates(found, tuple(learned.backgrounds.notes()), learned.backgrounds.null())
+    return Estimates(found, tuple(learned.backgrounds.notes()), learned.null())
 
 
 def _likeliest_cluster(learned: Learned, seed: int, taken: Flags) -> Finding | None:
