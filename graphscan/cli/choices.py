@@ -114,7 +114,7 @@ def model(options: Options, graph: nx.Graph, usual: str) -> dict[str, Any]:
         options.refuse(["adaptive", "baseline", *_ESTIMATE], unread)
     baseline = _baseline(options, graph)
     score = _score(name, options, graph, baseline)
-    return {"count": _count(options, graph), "baseline": baseline, "score": score}
+    return {"count": count(options, graph), "baseline": baseline, "score": score}
 
 
 def _baseline(options: Options, graph: nx.Graph) -> Any:
@@ -137,7 +137,7 @@ def _from_table(options: Options) -> bool:
     return "data" in options and ("graph" in options or "segments" not in options)
 
 
-def _count(options: Options, graph: nx.Graph) -> Any:
+def count(options: Options, graph: nx.Graph) -> Any:
     if names := options["stream"]:
         options.refuse(["count"], "does not go with --stream")
         names = [n if _from_table(options) else number_or_column(n, graph) for n in names]

@@ -28,7 +28,7 @@ _NEEDS = {
     "--data; a map's own ids are named by --graph-id": "id",
     "--data with a GRAPH or --series": "prefix",
     "--data": "series x y decimal sheet strata negative blank line_list",
-    "--data over time": "date dayfirst step weeks cumulative",
+    "--data over time": "date dayfirst step weeks cumulative stray_dates",
     "--lattice": "spacing",
     "--hops": "weight",
     "--persistent": "retrospective min_duration every",
@@ -76,6 +76,12 @@ class Options:
         other = copy.copy(self)
         other.values = {k: x for k, x in (self.values | values).items() if is_given(x)}
         return other
+
+    def of_groups(self, *headings: str) -> list[str]:
+        """The names of those that were given under these headings of the help."""
+        return [
+            name for name in self.values if getattr(self._params[name], "group", "") in headings
+        ]
 
     def flag(self, name: str) -> str:
         """As it was typed, or would be."""

@@ -22,10 +22,15 @@ _MEANING = ("strata", "cumulative", "negative", "blank", "weeks", "line_list")
 _TABLES = ("series", "dayfirst", "decimal", "sheet", *_MEANING)
 
 
-def load(options: Options, search: Any) -> tuple[nx.Graph, str]:
-    """The graph, and the score that its format implies."""
+def load(
+    options: Options, search: Any, known: nx.Graph | None = None, revises: Any = None
+) -> tuple[nx.Graph, str]:
+    """The graph, and the score that its format implies.
+
+    A resumed monitor gives its graph, for data that comes without one, and the steps it has seen.
+    """
     from graphscan.io.linking import without_weak_edges
-    from graphscan.io.networks.formats import suffix_of
+    from graphscan.io.networks.formats import Network, suffix_of
 
     if options.values.get("unlisted") == "no-hit":
         options = options.assuming(allow_missing=True)
@@ -42,7 +47,9 @@ def load(options: Options, search: Any) -> tuple[nx.Graph, str]:
         return _events(options), "poisson"
     network = path and _network(path, options)
     if "data" in options:
-        graph = _tables(options, network, search)
+        alone = known is not None and not options.any_of("graph", "series", "knn", "join_radius")
+        network = Network(known.copy(), "the monitor's graph") if known and alone else network
+        graph = _tables(options, network, search, revises)
         usual = _usual_score(graph, options)
     else:
         graph = gs.io.read_graph(path) if network == path else network.finished()
@@ -141,7 +148,7 @@ def _kind(options: Options) -> Any:
     return SCORES[score_name(options) or "poisson"]._words.kind
 
 
-def _tables(options: Options, edges: Any, search: Any) -> nx.Graph:
+def _tables(options: Options, edges: Any, search: Any, revises: Any) -> nx.Graph:
     joining = ["prefix"] if edges or "series" in options else []
     if isinstance(edges, Path):
         joining.append("ends")
@@ -156,7 +163,9 @@ def _tables(options: Options, edges: Any, search: Any) -> nx.Graph:
         delaunay=False,
         partial=isinstance(search, gs.Plume),
         timed=options.any_of(*TIMES),
+        revises=revises,
         **options.take(*_TABLES, *joining, "lonlat", "step", "encoding", "allow_missing"),
+        **options.take("stray_dates"),
         **options.take("knn", radius="join_radius"),
         **options.take(*(("p_scale", "merge") if _kind(options) == "p-value" else ())),
         **options.take(*(("edge_weight", "min_edge_weight") if edges else ())),

@@ -1,6 +1,7 @@
 """The options that `scan` and `monitor` share, in the groups that their help shows."""
 
 import os
+import sys
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -47,9 +48,11 @@ class GroupedCommand(click.Command):
     def invoke(self, ctx: click.Context) -> None:
         if job := ctx.params.pop("save_job"):
             check_outputs([job], [".toml"], ctx.params)
-        super().invoke(ctx)
+        status = super().invoke(ctx)
         if job:
             save_job(ctx, job)
+        if status:
+            sys.exit(status)
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         """Let --date take the words that follow it, up to an option or a file."""
@@ -123,6 +126,7 @@ _DATA = [
     ("--blank", ["zero"], "Read empty cells and dashes as 0."),
     ("--weeks", ["iso", "mmwr"], "The calendar of numbered weeks."),
     ("--line-list", bool, "Each row is one case."),
+    ("--stray-dates", ["keep"], "Keep rows whose dates are far from all others."),
     ("--p-scale", ["log10", "z", "z-high", "z-low"], "The p-values are -log10 p, or z-scores."),
     ("--merge", ["least", "sidak"], "Merge the p-values of an id with several rows."),
     ("--prefix", "TEXT", "What the tags in --data have before a node's id, such as P_."),

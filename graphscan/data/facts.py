@@ -33,7 +33,7 @@ _FORMERLY: dict[str, Any] = {
     "start": datetime.datetime,
 }
 _OWN = _FORMERLY | {"labels": str, "score": str, "files": tuple}
-_OWN |= dict.fromkeys(("unlisted", "adjusted", "events"), bool)
+_OWN |= dict.fromkeys(("unlisted", "adjusted", "events", "whole_steps"), bool)
 
 
 @dataclass(frozen=True)
@@ -53,6 +53,7 @@ class Facts:
     population: Population | None = None  # that the nodes are a sample of
     segments: Literal["directed", "undirected"] | None = None  # if the nodes were edges
     events: bool = False  # whether the nodes are pairs, which have the data, and their parties
+    whole_steps: bool = False  # whether counts are sums of rows, which cannot revise one by one
     date_seconds: float = 3600  # the unit of steps that are numbers
     hours: int = 0  # for which flows serve
     start: datetime.datetime | None = None  # of the flows

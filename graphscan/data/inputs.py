@@ -108,6 +108,10 @@ class Inputs:
             self.require(~np.isinf(values), values, name, "it must be finite")
             self.require(partial | ~np.isnan(values), values, name, f"if it has no data, {_ALLOW}")
 
+    def require_data(self, steps: Flags) -> None:
+        ok = ~(np.isnan(self.history) & steps)
+        self.require(ok, self.history, "count", f"if it has no data, {_ALLOW}")
+
     def _mark(self, values: Floats) -> None:
         if (absent := np.isnan(values)).any():
             self.present, self.count = self.present & ~absent, np.where(absent, 0.0, self.count)

@@ -22,6 +22,7 @@ class ClusterFinder:
     watch: Watch
     n_jobs: int | None
     seed: int | None
+    least: float | None = None  # the score at which the search for further clusters ends
 
     def find(
         self, plan: Plan, problem: Problem, most: int, rule: str
@@ -49,6 +50,8 @@ class ClusterFinder:
                 return [*outcomes, Outcome(None, outcomes[0].upper_bound)]
             outcomes.append(self._best(LayerSearch(plan, problem, earlier)))
             if (finding := outcomes[-1].finding) is None:
+                break
+            if self.least is not None and finding.score <= self.least:
                 break
             earlier = replace(earlier, findings=(*earlier.findings, finding))
         return outcomes

@@ -50,6 +50,7 @@ class Run:
         self.seed = None if seed is None and not replicates else inference.as_seed(seed)
         self.n_jobs, self.time_limit, self.progress = n_jobs, time_limit, progress
         self.watch, self.further = Watch(time_limit), further
+        self.further_above: float | None = None  # a monitor's threshold
         self.cut_short = False  # whether time ran out before the clusters were found
 
     def scan(self, setup: Setup, count: NodeData, baseline: NodeData) -> ScanResult:
@@ -76,13 +77,15 @@ class Run:
         if plan.random and self.seed is None:
             self.seed = inference.as_seed(None)
         with showing(self.watch, self.progress, "searching", None, advise=True):
-            finder = ClusterFinder(self.watch, self.n_jobs, self.seed)
+            finder = ClusterFinder(self.watch, self.n_jobs, self.seed, self.further_above)
             outcomes, estimates = finder.find(plan, problem, self.max_clusters, self.further)
             front = finder.pareto(plan, problem)
         self.cut_short = self.watch.overdue()
         found = [(outcome, outcome.finding) for outcome in outcomes if outcome.finding]
         if any(finding.estimated for _, finding in found):
             found.sort(key=lambda pair: -pair[1].score)
+        if self.further_above is not None:
+            found[1:] = [pair for pair in found[1:] if pair[1].score > self.further_above]
         verdict = self._test(
             [each for _, each in found], analysis, estimates.null or problem, setup
         )
@@ -98,6 +101,7 @@ class Run:
         notes = [note for note in analysis.notes if note.topic not in allowed_for]
         notes += [*estimates.notes, *(note for finding, _ in listed for note in finding.notes)]
         notes += self._notes(plan, front, [cluster for _, cluster in tested[len(listed) :]])
+        judged = self.replicates or self.further_above is not None
         result = ScanResult(
             clusters=tuple(clusters),
             optimal=all(outcome.optimal for outcome in outcomes),
@@ -119,7 +123,7 @@ class Run:
             distance=setup.plan.distance,
             notes=tuple(dict.fromkeys([*notes, *verdict.notes])),
             _probability=describe.probability(estimates, setup.space),
-            _step_days=describe.step_days(analysis.inputs) if self.replicates else None,
+            _step_days=describe.step_days(analysis.inputs) if judged else None,
             _backdrop=describe.backdrop(analysis, found[0][1] if found else None, words),
             _courses=tuple(
                 describe.course(finding, analysis, words) for finding, _ in listed if setup.time

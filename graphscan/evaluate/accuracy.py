@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from graphscan.errors import InputError, check_number
-from graphscan.monitor.alarms import learned_threshold
+from graphscan.monitor.thresholds import learned_threshold
 from graphscan.result import Cluster
 
 Nodes: TypeAlias = Cluster | Iterable[Hashable] | None

@@ -12,7 +12,7 @@ from graphscan.engine.run import Run
 from graphscan.engine.setup import prepare
 from graphscan.errors import InputError, check_kind, check_number
 from graphscan.evaluate.accuracy import Weights, overlap, power, precision, recall
-from graphscan.monitor.alarms import learned_threshold
+from graphscan.monitor.thresholds import learned_threshold
 from graphscan.plans.search import Search
 from graphscan.result.pictures import canvas
 from graphscan.scores.base import Score

@@ -1,8 +1,7 @@
-"""Thresholds for a daily score: from past maxima, or by simulated run lengths."""
+"""Thresholds for a daily score by simulated run lengths."""
 
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -21,17 +20,6 @@ from graphscan.temporal.windows import Smoothed
 SEED = 0  # of a search that is random, so that a monitor repeats itself
 _CHUNK = 12  # steps simulated at once
 _LONGEST = 10**6  # steps in a run
-
-
-def learned_threshold(maxima: Any, rate: float) -> float:
-    """The score that a new maximum exceeds at this rate; infinite while the maxima are too few.
-
-    It exceeds the k-th highest of n with a chance of k / (n + 1). Between ranks this interpolates.
-    """
-    rank = rate * (len(maxima) + 1)
-    if rank < 1 - 1e-12:
-        return np.inf
-    return float(np.interp(rank, np.arange(1, len(maxima) + 1), np.sort(maxima)[::-1]))
 
 
 @dataclass(frozen=True)

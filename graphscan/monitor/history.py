@@ -1,10 +1,9 @@
 """The steps that a monitor has seen."""
 
 import datetime
-import warnings
-from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, field
-from itertools import pairwise, takewhile
+from collections.abc import Hashable
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,7 @@ import numpy as np
 from graphscan.data.choice import decode, encode
 from graphscan.data.wording import when
 from graphscan.errors import InputError
+from graphscan.monitor.delay import Delay
 from graphscan.result.saved import pack, unpack
 from graphscan.solvers.arrays import Floats
 from graphscan.temporal.windows import Smoothed
@@ -28,32 +28,51 @@ class History:
     dates: list[Any] = field(default_factory=list)
     counts: list[Floats] = field(default_factory=list)
     baselines: list[Floats] = field(default_factory=list)
+    assumed: list[Any] = field(default_factory=list)  # the dates that no data was given for
+    delay: Delay = field(default_factory=Delay)
     _averaged: tuple[int, Any] = (0, None)  # how many steps the moving averages cover, and those
 
-    def averages(self, time: Smoothed, count: Floats, baseline: Floats) -> Floats:
-        """The moving averages of counts and baselines after one more step, which is not kept."""
-        steps, averages = self._averaged
-        for step in range(steps, len(self.dates) + 1):
-            values = np.array(
-                (self.counts[step], self.baselines[step])
-                if step < len(self.dates)
-                else (count, baseline)
-            )
-            values = np.nan_to_num(values)  # where a count is missing, its baseline is 0
-            self._averaged = step, averages
-            before = values[[1, 1]] if step == 0 else averages
+    def averages(self, time: Smoothed, last: int) -> Floats:
+        """The moving averages of counts and baselines after some step."""
+        steps, averages = self._averaged if self._averaged[0] <= last + 1 else (0, None)
+        for step in range(steps, last + 1):
+            # Where a count is missing, its baseline is 0.
+            values = np.nan_to_num((self.counts[step], self.baselines[step]))
+            before = values[[1, 1]] if averages is None else averages
             averages = before + time.weight * (values - before)
-        return averages
+        self._averaged = last + 1, averages
+        return np.asarray(averages)
+
+    def differs_from(self, other: "History") -> bool:
+        pairs = zip(self.counts + self.baselines, other.counts + other.baselines, strict=False)
+        return self.dates != other.dates or any(a is not b for a, b in pairs)
+
+    def forget_averages(self) -> None:
+        self._averaged = 0, None
+
+    def first(self, steps: int) -> "History":
+        """A copy with only so many steps. It shares their arrays, which are never written to."""
+        lists = {name: getattr(self, name)[:steps] for name in ("dates", "counts", "baselines")}
+        averaged = self._averaged if self._averaged[0] <= steps else (0, None)
+        lost = self.dates[steps:]
+        assumed = [date for date in self.assumed if date not in lost]
+        return replace(self, **lists, assumed=assumed, _averaged=averaged)
+
+    def append(self, date: Any, count: Floats, baseline: Floats | None) -> None:
+        self.check_order(date)
+        self.dates.append(date)
+        self.counts.append(count.copy())
+        self.baselines += [] if baseline is None else [baseline.copy()]
 
     def next_date(self, first: int = 0) -> Any:
         """The date that follows on, where the steps are evenly spaced."""
         if not self.dates or isinstance(self.dates[-1], int):
-            return first if not self.dates else self.dates[-1] + (self._gap() or 1)
-        if self._gap() is None:
+            return first if not self.dates else self.dates[-1] + (self.gap() or 1)
+        if self.gap() is None:
             raise InputError("this monitor's steps have dates; give this one's too")
-        return self.dates[-1] + self._gap()
+        return self.dates[-1] + self.gap()
 
-    def _gap(self) -> Any:
+    def gap(self) -> Any:
         """The spacing of the last steps, if it is even. Months and years are not."""
         try:
             gaps = {late - early for early, late in pairwise(self.dates[-_EVEN:])}
@@ -70,12 +89,13 @@ class History:
         if not late:
             raise InputError(
                 f"the step {when(date)} does not come after the last one, {when(self.dates[-1])}"
+                "; to revise steps, replay them under the dates that they had"
             )
 
     def skips(self, date: Any) -> bool:
         """Whether a step of an even series lies between, by the wall clock and by elapsed time."""
         self.check_order(date)
-        if len(self.dates) < _EVEN or self._gap() is None or date <= (due := self.next_date()):
+        if len(self.dates) < _EVEN or self.gap() is None or date <= (due := self.next_date()):
             return False
         return not isinstance(date, datetime.datetime) or date.replace(tzinfo=None) > due.replace(
             tzinfo=None
@@ -87,36 +107,10 @@ class History:
                 f"the next step is {when(self.next_date())}, not {when(date)}; give every step"
             )
 
-    def revise(self, dates: Sequence[Any], counts: Floats, baselines: Floats | None) -> int:
-        """Take late reports for steps that were seen already, and return how many lead `dates`."""
-        places = {date: at for at, date in enumerate(self.dates)}
-        seen, changed = list(takewhile(places.__contains__, dates)), []
-        for step, date in enumerate(seen if seen and places[seen[0]] > 0 else ()):
-            # A file of late cases alone would wipe out what is known of their steps.
-            if (counts >= 0).all() and counts[..., step].sum() < self.counts[places[date]].sum():
-                raise InputError(
-                    f"this series has fewer cases for {when(date)} than the monitor has; "
-                    "to revise past steps, give them whole, or give the series from its start"
-                )
-        for step, date in enumerate(seen):
-            for kept, new in ((self.counts, counts), (self.baselines, baselines)):
-                if new is not None and not np.array_equal(
-                    kept[places[date]], new[..., step], equal_nan=True
-                ):
-                    kept[places[date]] = new[..., step].copy()
-                    changed.append(date)
-        if changed:
-            self._averaged = 0, None
-            warnings.warn(
-                f"the data of {len(set(changed))} past steps has changed, from {when(changed[0])} "
-                "on; later scans use the new values, and past alerts stand",
-                stacklevel=3,
-            )
-        return len(seen)
-
     def to_dict(self) -> dict[str, Any]:
         plain = {name: encode(getattr(self, name)) for name in ("streams", "best_subset", "dates")}
-        return plain | {"counts": _pack(self.counts), "baselines": _pack(self.baselines)}
+        plain |= {"counts": _pack(self.counts), "baselines": _pack(self.baselines)}
+        return plain | {"assumed": encode(self.assumed), "sightings": encode(self.delay.sightings)}
 
     @classmethod
     def from_dict(cls, data: dict[str, Any], nodes: int) -> "History":
@@ -128,6 +122,8 @@ class History:
             dates,
             _unpack(data["counts"], shape),
             _unpack(data["baselines"], shape),
+            list(decode(data.get("assumed", []))),
+            Delay(dict(decode(data.get("sightings", [])))),
         )
 
 

@@ -1,8 +1,6 @@
 """Surveillance: a scan at every step, with an alarm threshold."""
 
-import json
-import warnings
-from dataclasses import dataclass
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -10,28 +8,35 @@ import numpy as np
 
 from graphscan.data.choice import decode, encode
 from graphscan.data.dates import plain_date
-from graphscan.data.files import FilePath, read_bytes, writing
+from graphscan.data.files import FilePath
 from graphscan.data.inputs import NodeData, read
+from graphscan.data.neighborhoods import Hops, Nearest
+from graphscan.data.notes import Note, restored_notes, stored_topics
+from graphscan.data.space import Space
 from graphscan.data.traits import Trait
-from graphscan.data.wording import when
 from graphscan.engine import parallel
 from graphscan.engine.describe import as_code
 from graphscan.engine.inference import as_seed
 from graphscan.engine.progress import showing
-from graphscan.engine.run import Run
 from graphscan.engine.setup import prepare
-from graphscan.errors import InputError, check_kind, check_number, check_whole
-from graphscan.monitor import alarms
+from graphscan.errors import InputError, check_kind, check_number, check_whole, warn_caller
+from graphscan.monitor import alarms, state
+from graphscan.monitor.alerts import Alert, judged
 from graphscan.monitor.history import History
+from graphscan.monitor.judging import Judge, Threshold
+from graphscan.monitor.merging import Merger, Steps
 from graphscan.monitor.scan_data import ScanData
+from graphscan.monitor.updating import Update, assumptions
 from graphscan.plans.search import Search
 from graphscan.result import ScanResult, saved, words
 from graphscan.result.pictures import series
+from graphscan.result.records import drawn_as, is_drawable
 from graphscan.result.report import monitoring, pages
 from graphscan.scores.base import Score
+from graphscan.scores.negative_binomial import NegativeBinomial
 from graphscan.scores.poisson import Poisson
 from graphscan.searches.connected import Connected
-from graphscan.solvers.arrays import Floats, Ints
+from graphscan.solvers.arrays import Ints
 from graphscan.solvers.watch import Watch
 from graphscan.temporal.baselines import Baseline
 from graphscan.temporal.windows import Persistent, Time
@@ -43,40 +48,12 @@ if TYPE_CHECKING:
 _SETTINGS = ("baseline", "false_alarm_rate", "threshold", "memory")
 
 
-@dataclass(frozen=True)
-class Alert:
-    """One step's scan.
-
-    Attributes
-    ----------
-    date
-        The step's label, or else its number from 0; under `Plume`, its hour from 1.
-    score : float
-        The best cluster's, or 0.
-    threshold : float
-        Infinite while there are too few past scores to learn it from.
-    alarm : bool
-        Whether the score is above the threshold.
-    result : ScanResult
-    """
-
-    date: Any
-    score: float
-    threshold: float
-    alarm: bool
-    result: ScanResult
-
-
-def _judge(date: Any, result: ScanResult, threshold: float) -> Alert:
-    score = result.best.score if result.best else 0.0
-    return Alert(date, score, threshold, score > threshold, result)
-
-
 class Monitor:
     """Scan each new step, and raise an alarm when its score is high among the past ones.
 
     Monte Carlo p-values take estimated baselines for the truth, and so raise far too many alarms.
-    A threshold from the past maxima holds whatever the baselines' faults.
+    A threshold from the past maxima holds whatever the baselines' faults. For real series of
+    counts, start from `Monitor.adaptive`.
 
     Parameters
     ----------
@@ -86,10 +63,13 @@ class Monitor:
         How to estimate the baselines, or those of any step that comes without its own.
     false_alarm_rate : float
         Alarms per step when nothing is happening: 1/30 is one a month of daily steps.
-    threshold : float, optional
-        A fixed threshold instead of a learned one.
+    threshold : float or "adaptive", optional
+        By default a quantile of the past scores. "adaptive" extends the lower half of the last 52
+        instead, so that it is ready at once and past outbreaks do not raise it.
     memory : int, optional
         Learn from only this many past scores.
+    max_clusters : int
+        List up to this many clusters, as far as they are above the threshold.
 
     Attributes
     ----------
@@ -115,92 +95,133 @@ class Monitor:
         search: Search = Connected(),
         time: Time = Persistent(3),
         false_alarm_rate: float = 1 / 30,
-        threshold: float | None = None,
+        threshold: Threshold = None,
         memory: int | None = None,
         allow_missing: bool = False,
+        max_clusters: int = 1,
     ) -> None:
         check_kind("time", time, Time, "Persistent(3) or Emerging(3)")
         check_number("false_alarm_rate", false_alarm_rate, 0, 1, ends="()")
+        check_whole("max_clusters", max_clusters, 1)
         if memory is not None:
-            check_whole("memory", memory, int(np.ceil(1 / false_alarm_rate - 1)))
+            ranked = int(np.ceil(1 / false_alarm_rate - 1))
+            check_whole("memory", memory, 1 if threshold == "adaptive" else ranked)
         if not time._span:
             raise InputError("a monitor looks at the latest steps; use prospective windows")
         self._setup = prepare(G, score, search, time, allow_missing)
         self._time, self._history = time, History()
-        if threshold is not None:  # a log Bayes factor may be negative
+        if threshold not in (None, "adaptive"):  # a log Bayes factor may be negative
             least, ends = (-np.inf, "()") if self._setup.plan.averages else (0.0, "[)")
             check_number("threshold", threshold, least, ends=ends)
         self._baseline, self._false_alarm_rate = baseline, false_alarm_rate
-        self._threshold, self._memory = threshold, memory
+        self._threshold: Threshold = threshold
+        self._memory, self._max_clusters = memory, max_clusters
         self._scan_data = ScanData(self._setup, time, baseline)
         self.alerts: list[Alert] = []
+        self._notes: list[Note] = []  # on the last data that changed anything
+        self._believes_gaps = False
+        self._file: state.Version | None = None
+
+    @classmethod
+    def adaptive(cls, G: Any, **options: Any) -> "Monitor":
+        """A monitor for real series of counts: daily or weekly, rare or common.
+
+        It can raise an alarm at its eighth step, keeps past outbreaks and backlogs out of what it
+        learns, and lists every cluster that is above the threshold. It is `Monitor` with
+        ``Baseline("adaptive")``, ``NegativeBinomial()``, ``threshold="adaptive"`` and ``Connected``
+        within the 10 nearest nodes, or within one hop if the nodes have no positions.
+
+        Parameters
+        ----------
+        G
+            As in `scan`.
+        **options
+            Any arguments of `Monitor`, such as `false_alarm_rate`. They replace those choices.
+
+        Examples
+        --------
+        >>> import graphscan as gs, networkx as nx, numpy as np
+        >>> monitor = gs.Monitor.adaptive(nx.path_graph(20))
+        >>> past = monitor.replay(np.random.default_rng(0).poisson(2, (20, 10)))
+        >>> alert = monitor.update([19, 18, *[2] * 17, 20])
+        >>> [(status, sorted(cluster.nodes)) for status, since, cluster in alert.signals]
+        [('new', [0, 1]), ('new', [19])]
+        """
+        space = Space(G)
+        within = Hops(1) if space.positions_if_any is None else Nearest(min(10, len(space)))
+        choices: dict[str, Any] = {"baseline": Baseline("adaptive"), "score": NegativeBinomial()}
+        choices |= {
+            "search": Connected(within),
+            "threshold": "adaptive",
+            "max_clusters": len(space),
+        }
+        return cls(space.source, **choices | options)
+
+    @property
+    def _judge(self) -> Judge:
+        rule = self._false_alarm_rate, self._threshold, self._memory
+        return Judge(self._scan_data, *rule, self._max_clusters)
 
     @property
     def threshold(self) -> float:
         """What the next score must exceed."""
-        if self._threshold is not None:
-            return self._threshold
-        past = [alert.score for alert in self.alerts[-(self._memory or 0) :]]
-        return alarms.learned_threshold(past, self._false_alarm_rate)
+        return self._judge.threshold_after(self.alerts)
 
     def update(
         self, count: NodeData, baseline: NodeData = None, *, date: Any = None
     ) -> Alert | None:
         """Take one new step. Return its alert, or None while the history is too short to scan."""
-        counts, baselines, _ = self._scan_data.read(self._history, count, baseline, None)
-        date = self._next_date() if date is None else plain_date(date)
+        steps = self._scan_data.read(self._history, count, baseline, None)
+        first = self._setup.plan.first_step
+        date = self._history.next_date(first) if date is None else plain_date(date)
         self._history.check_follows(date)
-        return self._step(date, counts[..., 0], None if baselines is None else baselines[..., 0])
+        news = self._take(steps._replace(dates=[date]), False)
+        return news[-1] if news else None
 
     def replay(
         self, count: NodeData = "count", baseline: NodeData = None, *, progress: bool | None = None
     ) -> list[Alert]:
         """Take a series for each node, step by step, and return the new alerts.
 
-        Dated steps that were seen already are not scanned again, but their data is updated.
+        Values for dated steps that were seen already replace the former ones, except where they are
+        NaN. If that changes them, those steps and the later ones are scanned again. Their alerts
+        are `revised`, and are returned too if they raise or withdraw an alarm.
         """
-        counts, baselines, dates = self._scan_data.read(self._history, count, baseline, 0)
-        first = self._history.revise(dates, counts, baselines) if dates else 0
-        before = len(self.alerts)
-        if dates[first:]:
-            self._fill_up_to(dates[first], counts[..., first], baselines is None)
-        with showing(Watch(), progress, "steps", counts.shape[-1] - first) as bar:
-            for step in range(first, counts.shape[-1]):
-                date = dates[step] if dates else self._next_date()
-                self._step(
-                    date, counts[..., step], None if baselines is None else baselines[..., step]
-                )
-                bar.advance(1)
-        return self.alerts[before:]
+        return self._take(self._scan_data.read(self._history, count, baseline, 0), progress)
 
-    def _next_date(self) -> Any:
-        return self._history.next_date(self._setup.plan.first_step)
+    def _take(self, steps: Steps, progress: bool | None) -> list[Alert]:
+        old, judge = self._history, self._judge
+        fills = steps.baselines is None and self._setup.score._has(Trait.CASE_LISTS)
+        merger = Merger(old, fills, self._setup.plan.first_step, self._believes_gaps)
+        history, changed = merger.merged(steps)
+        if not changed and len(history.dates) == len(old.dates):
+            self._history = history
+            return []
+        if self._scan_data.may_be_late:
+            history.delay = history.delay.seeing(history.dates, history.counts, bool(changed))
+        update = Update(judge, old, history, changed, self.alerts)
+        try:
+            with showing(Watch(), progress, "steps", len(update.steps)) as bar:
+                for _ in update.run():
+                    bar.advance(1)
+        finally:  # a bad step or Ctrl-C leaves the monitor whole
+            self._history, self.alerts[:] = update.outcome()
+        self._notes = list(update.notes())
+        for note in self._notes:
+            if note.caution:
+                warn_caller(note)
+        return update.news
 
-    def _fill_up_to(self, date: Any, like: Floats, estimated: bool) -> None:
-        """A list of cases has no row for a quiet day, so steps between two series are zeros."""
-        history, first = self._history, None
-        if not (estimated and self._setup.score._has(Trait.CASE_LISTS)):
-            history.check_follows(date)
-        while history.skips(date):
-            first = first or history.next_date()
-            self._step(history.next_date(), np.zeros_like(like), None)
-        if first is not None:
-            steps = f"the steps from {when(first)} until {when(date)}"
-            warnings.warn(f"{steps} are missing, and read as zero cases", stacklevel=3)
+    def _all_notes(self) -> list[Note]:
+        return [*self._notes, *assumptions(self._history, self._judge.reported(self._history))]
 
-    def _step(self, date: Any, count: Floats, baseline: Floats | None) -> Alert | None:
-        history, alert = self._history, None
-        history.check_order(date)
-        if len(history.dates) + 1 >= self._scan_data.least_steps:
-            run = Run(seed=alarms.SEED if self._setup.plan.random else None)
-            result = run.result(self._setup, *self._scan_data.data(history, date, count, baseline))
-            alert = _judge(date, result, self.threshold)
-        # Only now is anything kept, so that a bad step leaves the monitor as it was.
-        history.dates.append(date)
-        history.counts.append(count.copy())
-        history.baselines += [] if baseline is None else [baseline.copy()]
-        self.alerts += [alert] if alert else []
-        return alert
+    def _redraw_latest(self) -> None:
+        """A saved result lacks the data that its pictures show, so its step is scanned again."""
+        history, judge = self._history, self._judge
+        if self.alerts and not is_drawable(self.alerts[-1].result):
+            last, step = self.alerts[-1], len(history.dates) - 1
+            again = judge.result(history, step, judge.reported(history), self.alerts[:-1])
+            self.alerts[-1] = replace(last, result=drawn_as(last.result, again))
 
     def calibrate(
         self,
@@ -219,10 +240,9 @@ class Monitor:
         check_number("run_length", run_length, 1, ends="()")
         check_whole("runs", runs, 2)
         simulation = alarms.Simulation.of(self._setup, self._baseline)
-        self._threshold = alarms.calibrate(
-            simulation, run_length, runs, as_seed(seed), n_jobs, progress
-        )
-        return self._threshold
+        threshold = alarms.calibrate(simulation, run_length, runs, as_seed(seed), n_jobs, progress)
+        self._threshold = threshold
+        return threshold
 
     def run_lengths(
         self,
@@ -285,19 +305,28 @@ class Monitor:
         given = [f"{name}={value!r}" for name, value in arguments.items() if value is not None]
         made = words.call("gs.Monitor", ["G", baseline, *given])
         command = f"monitor = {made}\nmonitor.replay(count)"
-        page = monitoring.of_alerts(self.alerts, self._setup.space.source, title, command, ())
+        self._redraw_latest()
+        graph = self._setup.space.source
+        page = monitoring.of_alerts(self.alerts, graph, title, command, self._all_notes())
         return pages.deliver(page, path)
 
     def _arguments(self) -> dict[str, Any]:
         choices = {"score": self._setup.score, "search": self._setup.search, "time": self._time}
-        return choices | {name: getattr(self, f"_{name}") for name in _SETTINGS}
+        listing = {"max_clusters": self._max_clusters} if self._max_clusters > 1 else {}
+        return choices | {name: getattr(self, f"_{name}") for name in _SETTINGS} | listing
 
     def _settings(self) -> dict[str, Any]:
         return {name: encode(value) for name, value in self._arguments().items()}
 
     def save(self, path: FilePath) -> None:
-        """Write the graph, settings, history and alerts to one JSON file, whole or not at all."""
-        fields = {
+        """Write the graph, settings, history and alerts to one JSON file, whole or not at all.
+
+        It refuses if another job has saved to that file since this monitor loaded or saved it.
+        """
+        self._file = state.write(path, self._record(), self._file)
+
+    def _record(self) -> dict[str, Any]:
+        return {
             "graph": saved.record_graph(self._setup.space),
             "settings": self._settings()
             | ({"allow_missing": True} if self._setup.space.allow_missing else {}),
@@ -305,24 +334,27 @@ class Monitor:
             "alerts": [
                 [encode(a.date), encode(a.threshold), a.result.to_dict()] for a in self.alerts
             ],
+            "revised": [at for at, alert in enumerate(self.alerts) if alert.revised],
+            "notes": list(map(str, self._notes)),
+            **stored_topics(self._notes),
         }
-        with writing(path) as draft:
-            draft.write_text(
-                json.dumps(saved.stamp("graphscan.monitor", fields), allow_nan=False), "utf-8"
-            )
 
     @classmethod
     def load(cls, path: FilePath) -> "Monitor":
         """The monitor that `save` wrote, ready for its next step."""
-        try:
-            data = json.loads(read_bytes(path))
-        except (json.JSONDecodeError, UnicodeError, RecursionError) as error:
-            raise InputError(f"{path}: this is not a saved monitor ({error})") from error
-        with saved.opened("graphscan.monitor", data) as fields:
+        return cls._from(*state.read(path))
+
+    @classmethod
+    def _from(cls, data: Any, file: state.Version) -> "Monitor":
+        with saved.opened(state.KIND, data) as fields:
             settings = {name: decode(value) for name, value in fields["settings"].items()}
             monitor = cls(saved.restore_graph(fields["graph"]), **settings)
             monitor._history = History.from_dict(fields["history"], len(monitor._setup.space))
-            for date, threshold, record in fields["alerts"]:
+            revised, last = set(fields.get("revised", ())), None
+            for at, (date, threshold, record) in enumerate(fields["alerts"]):
                 result = ScanResult.from_dict(record)
-                monitor.alerts.append(_judge(decode(date), result, decode(threshold)))
+                last = judged(decode(date), result, decode(threshold), last, at in revised)
+                monitor.alerts.append(last)
+            notes = restored_notes(fields.get("notes", ()), fields.get("note_topics"))
+        monitor._notes, monitor._file = list(notes), file
         return monitor

@@ -1,8 +1,8 @@
 """The fields of a result, which its text, pictures and saved form all read."""
 
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -278,3 +278,19 @@ class ScanRecord:
     def best(self) -> Cluster | None:
         """The first cluster, or None when nothing scores above 0, or none is significant."""
         return self.clusters[0] if self.clusters else None
+
+
+Record = TypeVar("Record", bound=ScanRecord)
+
+
+def is_drawable(result: ScanRecord) -> bool:
+    """A result that was saved as JSON lacks the data that its pictures show."""
+    return result._backdrop is not None
+
+
+def drawn_as(result: Record, again: ScanRecord) -> Record:
+    """With that data from the same scan run again, if that found the same sets."""
+    if [each.nodes for each in again.clusters] != [each.nodes for each in result.clusters]:
+        return result
+    names = "_backdrop", "_courses", "_values", "_data", "_names"
+    return replace(result, **{name: getattr(again, name) for name in names})

@@ -106,7 +106,7 @@ def _record_series(graph: nx.Graph, name: str) -> list[Any]:
 
 def pack(values: NDArray[Any]) -> str:
     """An array's bytes, deflated and in base 64, which loses no digit and keeps NaN."""
-    return base64.b64encode(zlib.compress(values.tobytes())).decode()
+    return base64.b64encode(zlib.compress(values.tobytes(), 1)).decode()
 
 
 def unpack(text: str, kind: str, most: int) -> NDArray[Any]:

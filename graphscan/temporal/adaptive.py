@@ -27,7 +27,9 @@ class Expectation(NamedTuple):
     clump: float
 
 
-def forecast(counts: Floats, steps: int, period: int, reported: Floats | float = 1.0) -> Expectation:
+def forecast(
+    counts: Floats, steps: int, period: int, reported: Floats | float = 1.0
+) -> Expectation:
     """For the last `steps` of nodes by steps. `reported` is the share of cases in each so far."""
     known, past = ~np.isnan(counts.T), counts.shape[1] - steps
     cases, arrived = np.ascontiguousarray(np.nan_to_num(counts.T)), np.reshape(reported, (-1, 1))

@@ -75,7 +75,7 @@ class Axis:
         return dict(zip(self.labels, (ends - 1).tolist(), strict=True))
 
 
-def _falls_on(times: Any, unit: str) -> bool:
+def falls_on(times: Any, unit: str) -> bool:
     return bool((times.astype(f"datetime64[{unit}]") == times).all())
 
 
@@ -92,16 +92,16 @@ def own_step(times: Any, events: bool = False) -> Step | None:
     times = np.unique(times.astype("datetime64[s]"))
     gaps, months = np.diff(times).astype(np.int64), times.astype("datetime64[M]")
     if not len(gaps):
-        return Step(DAY if _falls_on(times, "D") else HOUR) if _falls_on(times, "h") else None
+        return Step(DAY if falls_on(times, "D") else HOUR) if falls_on(times, "h") else None
     monthly = len(gaps) > 1 and gaps.min() >= 28 * DAY and not events and (gaps % WEEK).any()
-    if _falls_on(times, "M") or (monthly and _same_day(times, months)):
-        stride = 12 if _falls_on(times, "Y") else 1
+    if falls_on(times, "M") or (monthly and _same_day(times, months)):
+        stride = 12 if falls_on(times, "Y") else 1
         return Step(stride if events else max(stride, _stride(months.astype(np.int64))), True)
     gap = int(np.gcd.reduce(gaps))
-    if _falls_on(times, "D") and (events or len(gaps) == 1):
+    if falls_on(times, "D") and (events or len(gaps) == 1):
         return Step(DAY if gap % WEEK else WEEK)
     if events or (len(gaps) == 1 and gap % HOUR == 0):
-        return Step(HOUR) if _falls_on(times, "h") else None
+        return Step(HOUR) if falls_on(times, "h") else None
     return Step(gap) if np.median(gaps) <= 3 * gap or gap % HOUR == 0 else None
 
 

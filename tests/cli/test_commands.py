@@ -194,8 +194,8 @@ def test_a_plume_in_a_water_network(run, tmp_path):
     cluster = run(f"scan {line} --model-start 2026-03-04T01:00 --json -o o.graphml")["clusters"][0]
     assert (cluster["nodes"], cluster["start"]) == (["B", "C"], {"datetime": "2026-03-04T05:00:00"})
     assert nx.read_graphml("o.graphml").nodes["B"]["source_probability"] > 0.9
-    assert "ALARM" in run(f"monitor {line} --threshold 2 --state s.json")
-    assert "none is new" in run(f"monitor {line} --threshold 2 --state s.json")
+    assert "ALARM" in (printed := run(f"monitor {line} --threshold 2 --state s.json"))
+    assert run(f"monitor {line} --threshold 2 --state s.json") == printed
     run(f"scan {line} --model-start 2026-01-01", fails="at most 336 are simulated")
     run("scan edges.csv --data nodes.csv --demand-error 0.1", fails="needs --search plume")
 
@@ -254,7 +254,7 @@ def test_a_calibrated_monitor_on_a_lattice(run):
     line += " --run-length 5 --state s.json"
     assert "9: score" in (printed := run(line))
     assert "ALARM" in printed
-    assert "none is new" in run(line)
+    assert run(line) == printed
 
 
 def test_series_and_monitor(run, tmp_path):
@@ -284,7 +284,7 @@ def test_series_and_monitor(run, tmp_path):
     )
     resumed = run("monitor --data places.csv --series today.csv --state s.json --json")["alerts"]
     assert resumed == run("monitor --data places.csv --series all.csv --json")["alerts"][-1:]
-    assert "none is new" in run("monitor --data places.csv --series all.csv --state s.json")
+    assert run("monitor --series all.csv --state s.json --json")["alerts"] == resumed
     run(
         "monitor --data places.csv --series all.csv --state s.json --nearest 2",
         fails="another search",

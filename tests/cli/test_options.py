@@ -40,6 +40,7 @@ COMMANDS = [
 ]
 # What these do happens after the call, and other tests see it.
 AFTERWARDS = {"output", "clusters", "as_json", "scheduler", "state", "run_length", "save_job"}
+AFTERWARDS |= {"alarm_status"}
 # These values are also what the command would take without them.
 USUAL = {"poisson", "connected", "high", "auto", "all_mean", "BATS", "alldisks", "disks", "satscan"}
 USUAL |= {"--several", "learned"}

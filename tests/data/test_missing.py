@@ -84,6 +84,8 @@ def test_baselines_are_estimated_around_the_gaps(method):
     best = gs.scan(nx.path_graph(4), count, gs.Baseline(method), **options).best
     if "kull" in method:
         assert best is None or best.score < 1e-9
+    elif method == "adaptive":  # which takes part of a rise everywhere for a swing
+        assert (best.nodes, 12 < best.expected < 30) == ({0, 1, 2}, True)
     else:
         assert (best.nodes, best.expected) == ({0, 1, 2}, pytest.approx(12))
 

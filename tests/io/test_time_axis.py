@@ -246,3 +246,21 @@ def test_only_a_whole_word_says_that_dates_end_their_weeks(read, name, first):
     G = read(weeks, step="2week", columns={"date": name})
     assert axis(G)[0][0] == first
     assert any("last days of weeks" in note for note in G.graph["notes"]) == (first < "2024-01-08")
+
+
+@pytest.mark.parametrize("stray", ["1900-01-01", "2024-11-03", "2042-03-05"])
+def test_a_stray_date_is_held_back(read, stray):
+    rows = "id,date\n" + "".join(f"{v},2024-03-{day:02}\n" for day in range(1, 15) for v in "ab")
+    with pytest.warns(UserWarning, match=f"line 30: {stray} is far from all other dates"):
+        assert len(read(f"{rows}a,{stray}\n", timed=True).graph["dates"]) == 14
+    with pytest.warns(UserWarning, match="zero cases"):
+        assert len(read(f"{rows}a,{stray}\n", timed=True, stray_dates="keep").graph["dates"]) > 200
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_rare_cases_are_no_strays(read):
+    rng = np.random.default_rng(0)
+    for size in (3, 5, 10, 30, 100):
+        days = np.datetime64("2020-01-01") + rng.integers(1000, size=size)
+        G = read("id,date\n" + "".join(f"a,{day}\n" for day in days), timed=True, step="day")
+        assert G.nodes["a"]["count"].sum() == size

@@ -84,8 +84,8 @@ def test_a_bad_step_changes_nothing():
 def test_quiet_days_and_late_cases():
     monitor, days = gs.Monitor(nx.path_graph(1)), pd.date_range("2024-01-01", periods=43)
     monitor.replay(pd.DataFrame(np.full((1, 40), 5), columns=days[:40]))
-    with pytest.raises(gs.InputError, match="fewer cases for 2024-02-09"):
-        monitor.replay(pd.DataFrame([[1, 5]], columns=days[39:41]))
+    with pytest.warns(UserWarning, match="1 past step has changed, from 2024-02-09"):
+        assert monitor.replay(pd.DataFrame([[1]], columns=days[39:40])) == []
     with pytest.warns(UserWarning, match="2024-02-10 until 2024-02-12"):
         assert len(monitor.replay(pd.DataFrame([[5]], columns=days[42:]))) == 3
 
@@ -109,6 +109,7 @@ def test_uneven_calendars(options):
     assert len(monitor.alerts) == 20
 
 
+@pytest.mark.filterwarnings("ignore:The score reached")
 def test_files_of_format_version_1_open():
     folder = Path(__file__).parents[1] / "saved"
     monitor = gs.Monitor.load(folder / "monitor-1.json")

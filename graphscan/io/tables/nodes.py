@@ -1,7 +1,7 @@
 """A graph from a table of nodes, with edges and series from other files."""
 
 from collections.abc import Mapping, Sequence
-from typing import Literal
+from typing import Any, Literal
 
 import networkx as nx
 
@@ -39,6 +39,8 @@ def read_tables(
     negative: Literal["refuse", "zero"] | None = None,
     blank: Literal["zero"] | None = None,
     line_list: bool = False,
+    stray_dates: Literal["keep"] | None = None,
+    revises: tuple[Any, Any] | None = None,
     p_scale: pvalues.Scale | None = None,
     merge: pvalues.Merge | None = None,
     ends: Sequence[str | int] | None = None,
@@ -100,6 +102,11 @@ def read_tables(
         Read empty cells and dashes as 0.
     line_list : bool
         Whether each row is one case, for a table in which that is in doubt.
+    stray_dates : {"keep"}, optional
+        By default a few rows whose dates are far from all others are left out, with a warning.
+    revises : (date, date), optional
+        The first and last steps that a monitor has seen. Between them, a node without a row in a
+        table of counts gets NaN, which leaves the monitor's value.
     p_scale : {"log10", "z", "z-high", "z-low"}, optional
         Read p-values from -log10 p; or from z-scores, on both sides or on one.
     merge : {"least", "sidak"}, optional
@@ -133,6 +140,7 @@ def read_tables(
     """
     check_choice("decimal", decimal, (None, ".", ","))
     check_choice("weeks", weeks, (None, "iso", "mmwr"))
+    check_choice("stray_dates", stray_dates, (None, "keep"))
     log, dialect = ReadingLog(), Dialect(encoding, decimal, sheet, weeks)
     roles = Columns(columns or {}, _names(streams), _names(strata), kind)
     meaning = Meaning(log, kind, partial, allow_missing, cumulative, negative, blank)
@@ -150,7 +158,9 @@ def read_tables(
     positioned = reader.describe_nodes(graph, first, source, lonlat)
     if series or first.layout != "nodes":
         later = reader.later(graph, tables[1], source) if series else first
-        reader.add_series(graph, later, source, Recorder(roles, meaning, dayfirst, line_list), step)
+        timing = {"step": step, "keeps_strays": bool(stray_dates), "revises": revises}
+        recorder = Recorder(roles, meaning, dayfirst, line_list)
+        reader.add_series(graph, later, source, recorder, **timing)
     if allow_missing or partial or log.gaps or not meaning.counts:
         remember(graph, allow_missing=True)
     if delaunay is None and edges is None and positioned and knn is None and radius is None:

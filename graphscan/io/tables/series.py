@@ -7,6 +7,7 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
+from graphscan.data.dates import plain_date
 from graphscan.data.facts import remember
 from graphscan.data.wording import listing, several, when
 from graphscan.errors import InputError
@@ -14,8 +15,9 @@ from graphscan.io.log import ALLOW_MISSING, short
 from graphscan.io.tables import strata
 from graphscan.io.tables.records import Records
 from graphscan.io.tables.values import Meaning, differences, is_running_total
-from graphscan.solvers.arrays import Floats
+from graphscan.solvers.arrays import Flags, Floats
 from graphscan.temporal.calendar import WEEK, Axis, Step, own_step, to_axis
+from graphscan.temporal.strays import strays
 
 
 @dataclass(frozen=True)
@@ -25,10 +27,12 @@ class Series:
     nodes: Sequence[Hashable]
     meaning: Meaning
     step: str | None
+    keeps_strays: bool = False
+    revises: Sequence[Any] | None = None  # the first and last steps that a monitor has seen
 
     def read(self, records: Records, graph: nx.Graph) -> dict[str, Floats]:
         """Arrays of nodes by steps under their attributes' names. The graph gets the dates."""
-        records = self._new_cases(records)
+        records = self._new_cases(self._without_strays(records))
         axis = self._axis(records)
         records = replace(records, steps=axis.places).where(axis.places >= 0)
         series = {name: self._values(records, name, axis) for name in records.values}
@@ -52,7 +56,38 @@ class Series:
             graph.graph["last_days"] = axis.last_days
         if records.times.unit:
             remember(graph, date_seconds=records.times.unit.seconds)
+        remember(graph, whole_steps=self.meaning.counts and (records.events or axis.merges))
         return flat
+
+    def _seen(self, times: Any) -> tuple[Flags, Flags]:
+        """Which times are not before the first step that a monitor has, and not after its last."""
+        ends = np.array(self.revises or [])
+        if not len(ends) or (ends.dtype.kind in "iu") != (times.dtype.kind in "iu"):
+            return np.zeros(len(times), bool), np.zeros(len(times), bool)
+        first, last = ends if times.dtype.kind in "iu" else ends.astype("datetime64[s]")
+        return times >= first, times <= last
+
+    def _seen_steps(self, axis: Axis) -> Flags:
+        labels = np.array(axis.labels)
+        return np.logical_and(*self._seen(labels.astype("datetime64[s]") if axis.step else labels))
+
+    def _without_strays(self, records: Records) -> Records:
+        """Before the axis is made, which would have a step for each day of the gap."""
+        times = records.times.values
+        if self.keeps_strays or not (stray := strays(times)).any():
+            return records
+        begun, past = self._seen(times)
+        following = times[begun & ~past]  # of which a monitor judges the first by its own history
+        stray &= ~(begun & past) & ~np.isin(times, np.sort(following)[:1])
+        if stray.any():
+            at = int(stray.argmax())
+            dates = listing((when(plain_date(each)) for each in np.unique(times[stray])), 60)
+            self.meaning.log.warn(
+                f"{short(records.table.path)}, line {records.table.lines[records.rows[at]]}: "
+                f"{dates} is far from all other dates, so its data is held back. Correct it, or "
+                'use --stray-dates keep (stray_dates="keep").'
+            )
+        return records.where(~stray)
 
     def _new_cases(self, records: Records) -> Records:
         meaning, name = self.meaning, short(records.table.path)
@@ -139,7 +174,7 @@ class Series:
 
     def _warn_of_absent(self, axis: Axis, name: str, events: bool) -> None:
         filled = np.bincount(axis.places[axis.places >= 0], minlength=len(axis.labels))
-        if absent := np.flatnonzero(filled == 0).tolist():
+        if absent := np.flatnonzero((filled == 0) & ~self._seen_steps(axis)).tolist():
             zero = self.meaning.counts and (events or not self.meaning.allow_missing)
             zero = zero and not self.meaning.cumulative
             shown = listing((when(axis.labels[step]) for step in absent), 60)
@@ -181,6 +216,8 @@ class Series:
         elif rowless.any():
             ids = listing((repr(self.nodes[at]) for at in np.flatnonzero(rowless).tolist()), 60)
             meaning.log.say(f"With no row in {short(records.table.path)}, and so no cases: {ids}.")
+        if not (records.events or axis.merges):  # an absent row says nothing of a known step
+            total[:, ~(filled + unknown).any(axis=0) & self._seen_steps(axis)] = np.nan
         if meaning.kind is None and not filled.all() and np.nan_to_num(values % 1).any():
             advice = 'if they are missing measurements, use kind="measurement"'
             meaning.log.warn(f"Absent rows are read as 0; {advice}.")

@@ -158,12 +158,12 @@ class Reader:
         )
 
     def add_series(
-        self, graph: nx.Graph, sheet: Sheet, source: Any, recorder: Recorder, step: str | None
+        self, graph: nx.Graph, sheet: Sheet, source: Any, recorder: Recorder, **timing: Any
     ) -> None:
         nodes = list(graph)
         sheet, numbers = self.assembler.placed(sheet, nodes, source)
         self._describe(graph, sheet)
-        arrays = Series(nodes, self.meaning, step).read(recorder.read(sheet, numbers), graph)
+        arrays = Series(nodes, self.meaning, **timing).read(recorder.read(sheet, numbers), graph)
         for name, rows in arrays.items():
             nx.set_node_attributes(graph, dict(zip(nodes, rows, strict=True)), name)
 

@@ -16,43 +16,45 @@ _TOO_FEW = (
 )
 
 
-def _standing(alerts: Sequence[Any]) -> list[str]:
-    """An alarm goes on if its cluster shares a node with an alarm at the step before."""
-    standing, since, before = [], None, frozenset[Hashable]()
-    for alert in alerts:
-        nodes = alert.result.best.nodes if alert.alarm and alert.result.best else frozenset()
-        since = since if nodes & before else alert.date
-        standing.append(
-            f"alarming since {when(since)}" if nodes & before else "new" if alert.alarm else ""
-        )
-        before = nodes
-    return standing
+def status(alert: Any, signal: Any) -> str:
+    age = "new" if signal.status == "new" else f"alarming since {when(signal.since)}"
+    return f"{age}, revised" if alert.revised else age
 
 
-def _alarm_row(alert: Any, standing: str, names: dict[Hashable, str]) -> dict[str, str]:
-    best = alert.result.best
-    members = (names.get(node) or str(node) for node in in_order(best.nodes if best else ()))
+def _members(cluster: Any, names: dict[Hashable, str]) -> str:
+    return listing((names.get(node) or str(node) for node in in_order(cluster.nodes)), 70)
+
+
+def endings(alert: Any, names: dict[Hashable, str]) -> list[str]:
+    return [
+        f"The alarm since {when(each.since)} has ended at {_members(each.cluster, names)}."
+        for each in alert.signals
+        if each.status == "ended"
+    ]
+
+
+def _alarm_row(alert: Any, signal: Any, names: dict[Hashable, str]) -> dict[str, str]:
     return {
         "date": when(alert.date),
-        "cluster": standing,
-        "score": f"{alert.score:.2f}",
+        "cluster": status(alert, signal),
+        "score": f"{signal.cluster.score:.2f}",
         "threshold": f"{alert.threshold:.2f}",
-        **(words.figures(best, alert.result.score._words) if best else {}),
-        "nodes": listing(members, 70),
+        **words.figures(signal.cluster, alert.result.score._words),
+        "nodes": _members(signal.cluster, names),
     }
 
 
-def _verdict(alert: Any, standing: str) -> tuple[str, str]:
+def _verdict(alert: Any, names: dict[Hashable, str]) -> tuple[str, str]:
     date, score = when(alert.date), f"The highest score is {alert.score:.2f}"
     if alert.threshold == float("inf"):
         return f"No threshold yet on {date}", f"{score}. {_TOO_FEW}"
-    if not alert.alarm:
-        return f"No alarm on {date}", f"{score}, not above the threshold of {alert.threshold:.2f}."
-    age = "is new" if standing == "new" else f"has been {standing}"
-    return (
-        f"Alarm on {date}",
-        f"{score}, above the threshold of {alert.threshold:.2f}. The cluster {age}.",
-    )
+    side = "above" if alert.alarm else "not above"
+    said = [f"{score}, {side} the threshold of {alert.threshold:.2f}."]
+    for each in (each for each in alert.signals if each.status != "ended"):
+        age = "is new" if each.status == "new" else f"has been alarming since {when(each.since)}"
+        said.append(f"The cluster {age}: {_members(each.cluster, names)}.")
+    headline = f"{'Alarm' if alert.alarm else 'No alarm'} on {date}"
+    return headline, " ".join([*said[:6], *endings(alert, names)[:3]])
 
 
 def of_alerts(
@@ -61,12 +63,12 @@ def of_alerts(
     if not alerts:
         heading = title or "No step has been scanned yet"
         return render("monitor.html", title=heading, command=command, notes=notes)
-    standing, last = _standing(alerts), alerts[-1]
-    found, (headline, verdict) = findings(last.result, graph, None), _verdict(last, standing[-1])
     names = dict(graph.nodes(data="name")) if hasattr(graph, "nodes") else {}
-    names = {node: name for node, name in names.items() if isinstance(name, str)}
+    names, last = {v: name for v, name in names.items() if isinstance(name, str)}, alerts[-1]
+    found, (headline, verdict) = findings(last.result, graph, None), _verdict(last, names)
     dates = f"{when(alerts[0].date)} to {when(last.date)}"
-    alarms = [_alarm_row(a, age, names) for a, age in zip(alerts, standing, strict=True) if a.alarm]
+    raised = [(a, each) for a in alerts[::-1] for each in a.signals if each.status != "ended"]
+    new = sum(each.status == "new" for _, each in raised)
     found["cautions"][:0] = [note for note in notes if note.caution]
     return render(
         "monitor.html",
@@ -74,9 +76,9 @@ def of_alerts(
         verdict=f"{headline}. {verdict}" if title else verdict,
         alarm=last.alarm,
         span=f"{several(len(alerts), 'step')}, from {dates}",
-        counts=f"{several(len(alarms), 'alarm')}, {standing.count('new'):,} of them new",
+        counts=f"{several(len(raised), 'alarm')}, {new:,} of them new",
         scores=image(series.scores(alerts, bare_figure((8, 2.8)).subplots())),
-        alarms=table(alarms[::-1]),
+        alarms=table([_alarm_row(*each, names) for each in raised]),
         found=found | {"summary": words.summary(last.result, by_threshold=True)},
         notes=[note for note in notes if not note.caution],
         command=command,
