@@ -83,6 +83,7 @@ class Inputs:
         self.since = count.since if isinstance(count, Dated) else None
         self.reported = count.reported if isinstance(count, Dated) else None
         self.inflation: Floats | None = None  # variances over means, if the estimator has them
+        self.clump = 1.0  # the part of those that does not grow with the mean
         self._check_finite(self.history, "count", partial)
         self._mark(self.count)
 

@@ -46,7 +46,7 @@ class UsualScores(NamedTuple):
         noise = 0.9 * np.log(nodes + 2) + 1.1 * _gumbel((np.arange(more) + 0.5) / max(more, 1))
         low, median = np.quantile(np.r_[scores, noise], [0.2, 0.5]).tolist()
         scale = (median - low) / (_gumbel(0.5) - _gumbel(0.2))
-        return cls(median, float(0.7 * scale + 0.3 * max(1.25, 0.22 * median)))
+        return cls(median, float(0.4 * scale + 0.6 * max(1.1, 0.22 * median)))
 
     def threshold(self, rate: float) -> float:
         return max(self.median + self.scale * float(_gumbel(1 - rate) - _gumbel(0.5)), 0.0)

@@ -12,12 +12,14 @@ from graphscan.scores.base import EXPECTATION_BASED, DirectedScore
 from graphscan.scores.dispersion import Dispersion
 from graphscan.scores.model import Model
 from graphscan.scores.poisson import note_if_population
+from graphscan.scores.unevenness import tamed
 from graphscan.solvers.arrays import Floats, Ints
 from graphscan.solvers.forms import POISSON, Form
 from graphscan.temporal.baselines import Baseline, EstimateError
 
 _PRIOR = 0.5  # cases that the prior adds to a history, as Jeffreys has it
 _SCALE = " Or multiply it by the overall rate, to make expected counts for this score."
+_COMMON = 5.0  # expected cases, below which a varying risk cannot be told from clumps
 _HISTORY = 7  # earlier steps that make a history
 
 
@@ -64,7 +66,7 @@ class NegativeBinomial(DirectedScore):
         else:
             null = _fitted_null(inputs, expected, self._dispersion(inputs, counts, baselines))
             note_if_population(inputs, count, expected, _SCALE)
-        sums = null.weight * count, null.weight * expected
+        sums = null.weighted(count), null.weight * expected
         return _Weighted(Form(POISSON), *sums, null.draw, count, expected, baselines.sum(1))
 
     def _dispersion(self, inputs: Inputs, counts: Floats, baselines: Floats) -> Dispersion:
@@ -97,13 +99,22 @@ class _GammaPoisson:
     dispersion: Dispersion
     error: EstimateError | None
     by_cell: Floats | float = 1.0  # times the dispersion
+    clump: float | None = None  # the variance of small counts over their mean, if it is known
 
     def draw(self, rng: np.random.Generator, rows: int) -> Floats:
         excess = rng.choice(self.dispersion.values, (rows, 1, 1), p=self.dispersion.chances)
         excess = (excess * self.by_cell).clip(1e-12)
         means = self.expected * self._errors(rng, excess)
         means = means * excess * rng.standard_gamma(1 / excess, (rows, *self.expected.shape))
-        return self.weight * rng.poisson(means.clip(0, 1e18))
+        return self.weighted(rng.poisson(means.clip(0, 1e18)).astype(float))
+
+    def weighted(self, counts: Floats) -> Floats:
+        """Where risks vary, one high count says less than its distance from the mean suggests."""
+        if self.clump is not None:
+            varying = (1 - self.clump * self.weight) * self.expected / (self.expected + _COMMON)
+            means, worth, _ = np.broadcast_arrays(self.expected, 1 - varying, counts)
+            counts = tamed(POISSON, counts, means, worth)
+        return self.weight * counts
 
     def _errors(self, rng: np.random.Generator, excess: Floats) -> Any:
         """The true means over their estimates, as the cases behind those leave them open."""
@@ -129,7 +140,7 @@ def _forecast_null(inputs: Inputs, expected: Floats, inflation: Floats) -> _Gamm
     typical = np.average(inflation, weights=expected + 1e-300)
     inputs.note(f"By recent forecasts' errors, the variance is about {typical:.2g} times the mean.")
     excess = (inflation - 1) / np.where(expected > 0, expected, 1.0)
-    return _GammaPoisson(expected, 1 / inflation, Dispersion.known(1.0), None, excess)
+    return _GammaPoisson(expected, 1 / inflation, Dispersion.known(1.0), None, excess, inputs.clump)
 
 
 class _Weighted(Model):

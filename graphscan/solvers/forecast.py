@@ -16,6 +16,7 @@ _RUN = 7  # surprises in a row, after which they are a node's new rate
 _SLOW, _LEAST = 0.98, 0.6  # what the long memory keeps at a step; the least share of its rate
 _FEW = 0.3  # cases, which a rate always rests on, so that it never reaches 0
 _OUTAGE = 15.0  # expected cases, from which a step without any has no data
+_WAVE, _PRECISE = 0.1, 0.02  # variances: of a wave's swing, and of chance among many cases
 _FOLLOW, _LEARN = 0.6, 0.06  # of a swing, what the level keeps; and what the usual swing does
 
 
@@ -137,7 +138,8 @@ def follow(
         swing, chance = _swing(counts[step], sizes[step], level, rates, noise)
         trust = usual / (usual + chance)
         surprise = (swing - 1.0) ** 2 / max(swing, 0.5) / (usual + chance)
-        reach = math.exp(_CLIP * math.sqrt(usual))
+        common = _WAVE / (1.0 + chance / _PRECISE)  # a common disease may always have a wave
+        reach = math.exp(_CLIP * math.sqrt(usual + common))
         taken = min(max(1.0 + trust * (swing - 1.0), 1.0 / reach), reach)
         track.level[step] = level * taken
         whole = 1.0 + (swing - 1.0) * max(trust, 0.2 / (0.2 + chance) * min(surprise / 9.0, 1.0))

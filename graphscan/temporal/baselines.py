@@ -209,7 +209,8 @@ class Baseline(Estimator):
         inflation = found.clump + found.spread * so_far
         cases = counts[:, -inputs.span :]
         compared = np.nan_to_num(cases), so_far * ~np.isnan(cases), inflation
-        inputs.inflation = inflation * adaptive.unrest(inputs.space.matrix(), *compared)
+        unrest = adaptive.unrest(inputs.space.matrix(), *compared)
+        inputs.inflation, inputs.clump = unrest * inflation, unrest * found.clump
         return means
 
     @property
