@@ -17,6 +17,7 @@ from graphscan.data.shapes import Disk, Rectangle
 from graphscan.data.streams import Streams
 from graphscan.errors import InputError, Interrupted
 from graphscan.monitor import Alert, Monitor
+from graphscan.placing import Placement, place_sensors
 from graphscan.plans.search import Search
 from graphscan.result import Cluster, ScanResult
 from graphscan.scanner import Scanner, scan
@@ -24,6 +25,7 @@ from graphscan.scores.additive import Additive
 from graphscan.scores.base import Score
 from graphscan.scores.bernoulli import Bernoulli
 from graphscan.scores.exponential import Exponential
+from graphscan.scores.gauge import Gauge
 from graphscan.scores.gaussian import Gaussian, GaussianVariance
 from graphscan.scores.kulldorff import Kulldorff
 from graphscan.scores.negative_binomial import NegativeBinomial
@@ -70,6 +72,7 @@ __all__ = [
     "Emerging",
     "Exponential",
     "ForwardSelection",
+    "Gauge",
     "Gaussian",
     "GaussianVariance",
     "HigherCriticism",
@@ -85,6 +88,7 @@ __all__ = [
     "PValues",
     "Permutation",
     "Persistent",
+    "Placement",
     "Plume",
     "Poisson",
     "Radius",
@@ -103,6 +107,7 @@ __all__ = [
     "evaluate",
     "graphs",
     "io",
+    "place_sensors",
     "scan",
     "simulate",
 ]

@@ -20,7 +20,7 @@ ORDER = [
     "evaluate simulate",
     "datasets io",
     "graphs",
-    "scanner monitor",
+    "scanner monitor placing",
     "engine",
     "searches",
     "result",

@@ -61,9 +61,12 @@ def water(rng):
     Path("network.inp").write_bytes(next(library.rglob("Net3.inp")).read_bytes())
     plume = gs.simulate.plume("network.inp", "161", hours=18, start=9, demand_error=0.2, seed=rng)
     sensors = rng.choice(plume.index, 20, replace=False)
-    chlorine = rng.normal(0.8 - 0.15 * plume.loc[sensors].T, 0.05).round(2)
-    times = pd.Timestamp("2024-06-03") + pd.to_timedelta(plume.columns, "h")
-    pd.DataFrame(chlorine, times.rename("time"), sensors).to_csv("chlorine.csv")
+    hours = np.arange(-71, 19)  # three days before the event's, with a daily cycle and a drift
+    drift = rng.normal(0, 0.012, (len(hours), 20)).cumsum(axis=0)
+    chlorine = rng.uniform(1.2, 2, 20) + 0.1 * np.sin(hours[:, None] * np.pi / 12) + drift
+    chlorine[-18:] -= 0.3 * plume.loc[sensors].T.to_numpy()
+    times = pd.Timestamp("2024-06-03") + pd.to_timedelta(hours, "h")
+    pd.DataFrame(chlorine.round(2), times.rename("time"), sensors).to_csv("chlorine.csv")
 
 
 def districts():

@@ -14,13 +14,14 @@ from graphscan.cli.compile import compile_kernels
 from graphscan.cli.demo import demo
 from graphscan.cli.jobs import run
 from graphscan.cli.monitor import monitor
+from graphscan.cli.place import place
 from graphscan.cli.scan import scan
 from graphscan.engine.progress import compile_notice
 from graphscan.errors import InputError
 
 
 @click.group(
-    commands=[demo, scan, monitor, run, benchmark, compile_kernels],
+    commands=[demo, scan, monitor, place, run, benchmark, compile_kernels],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="graphscan")

@@ -89,7 +89,8 @@ def _steps_needed(options: Options) -> int | None:
 def _network(path: Path, options: Options) -> Any:
     """The graph in GRAPH; or if that is an edge list to join with a table, its path."""
     from graphscan.io.networks import formats
-    from graphscan.io.tables.edges import read_edges, read_reaches
+    from graphscan.io.tables.edges import read_edges
+    from graphscan.io.tables.reaches import read_reaches
     from graphscan.io.tables.reading import Dialect
 
     graph: Any = path

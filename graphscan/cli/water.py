@@ -2,6 +2,8 @@
 
 import datetime
 import math
+import os
+from pathlib import Path
 
 import networkx as nx
 
@@ -12,6 +14,7 @@ from graphscan.data.facts import OURS, facts_of, remember
 from graphscan.errors import InputError
 from graphscan.searches.plume.hydraulics import model_clock
 
+_MODELS = "demand", "volume", "capacity", "mixing"  # attributes that a table does not replace
 _LONGEST = 14 * 24  # hours
 
 
@@ -25,13 +28,19 @@ def with_flows(layout: nx.Graph, options: Options) -> nx.MultiDiGraph:
         options["graph"],
         _hours(layout, start, options["persistent"]),
         start=start,
+        cache=cache_folder(),
         **options.take("demand_error", "encoding"),
     )
     for node, data in layout.nodes(data=True):
-        graph.nodes[node].update({k: v for k, v in data.items() if k not in ("demand", "volume")})
+        graph.nodes[node].update({k: v for k, v in data.items() if k not in _MODELS})
     own = {key: value for key, value in layout.graph.items() if key != OURS}
     graph.graph.update(own, notes=(*facts.notes, *facts_of(graph).notes))
     return remember(graph, **layout.graph.get(OURS, {}))
+
+
+def cache_folder() -> Path | None:
+    user = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))
+    return user / "graphscan" / "flows" if user.is_absolute() else None
 
 
 def _hours(layout: nx.Graph, start: datetime.datetime | None, window: int | None) -> int:

@@ -60,6 +60,7 @@ class Inputs:
     ) -> None:
         self.space, self.timed, self._baseline = space, span is not None, baseline
         self.notes: list[Note] = []
+        self.suspects: dict[int, str] = {}  # sensors that seem broken, each with a reason
         self.repeats: Repeats | None = None  # if the counts are their means
         self.measured = False  # whether values have a unit, unlike counts
         partial = self._partial = partial or space.allow_missing

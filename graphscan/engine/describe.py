@@ -40,6 +40,7 @@ def cluster(outcome: Outcome, analysis: Analysis, words: Vocabulary) -> Cluster:
     if len(lacking) and not SensorPart.of(fields):
         fields["no_data"] = lacking
     fields = parts.labelled(fields, labels)
+    fields.setdefault("direction", "high" if layer.form.sign > 0 else "low")
     if inputs.timed:
         fields.setdefault("start", inputs.date(layer.steps.start))
         fields.setdefault("end", inputs.date(layer.steps.stop - 1))
@@ -49,7 +50,6 @@ def cluster(outcome: Outcome, analysis: Analysis, words: Vocabulary) -> Cluster:
         llr=finding.score + finding.price,
         optimal=outcome.optimal,
         upper_bound=outcome.upper_bound,
-        direction="high" if layer.form.sign > 0 else "low",
         streams=layer.problem.streams,
         duration=layer.steps.stop - layer.steps.start,
         **fields,
@@ -123,6 +123,18 @@ def course(finding: Finding, analysis: Analysis, words: Vocabulary) -> Course:
         seen = np.where(seen > 0, seen, np.nan)
         observed, expected = observed / seen, expected / seen[-len(expected) :]
     return Course(dates, observed, expected, "mean" if words.averaged else words.own)
+
+
+def suspects(analysis: Analysis, findings: list[Finding]) -> dict[Hashable, str]:
+    """A sensor is unexplained only if no plume that was found explains it."""
+    reasons = dict(findings[0].suspects) if findings else {}
+    for nodes in (each.nodes.tolist() for each in findings[1:] if each.score > 0):
+        reasons = {
+            at: why for at, why in reasons.items() if why != "unexplained" or at not in nodes
+        }
+    for inputs in analysis.streams.values():
+        reasons |= inputs.suspects
+    return {analysis.inputs.space.nodes[at]: reasons[at] for at in sorted(reasons)}
 
 
 def names(space: Space, clusters: list[Cluster]) -> dict[Hashable, str]:

@@ -122,6 +122,7 @@ class Run:
             graph_size=len(setup.space),
             distance=setup.plan.distance,
             notes=tuple(dict.fromkeys([*notes, *verdict.notes])),
+            suspects=describe.suspects(analysis, [finding for _, finding in found]),
             _probability=describe.probability(estimates, setup.space),
             _step_days=describe.step_days(analysis.inputs) if judged else None,
             _backdrop=describe.backdrop(analysis, found[0][1] if found else None, words),

@@ -9,7 +9,7 @@ import tempfile
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -36,6 +36,12 @@ class EngineOutput:
     report: str
 
 
+class Injection(NamedTuple):
+    source: str
+    start: int  # an hour
+    stop: int | None
+
+
 def demand_factors(junctions: Sequence[str], error: float, rng: np.random.Generator) -> Any:
     """A lognormal factor for each junction, with a mean of 1 and this standard deviation."""
     spread = np.sqrt(np.log1p(error**2))
@@ -44,26 +50,28 @@ def demand_factors(junctions: Sequence[str], error: float, rng: np.random.Genera
 
 
 def simulate(
-    deck: Deck, factors: dict[str, float], source: str | None = None, start: int = 0
+    deck: Deck, factors: dict[str, float], injection: Injection | None = None
 ) -> EngineOutput:
-    """The flows; or with a source, its trace from the hour `start` on."""
+    """The flows, or the trace of an injection."""
     try:
-        return _run(deck, factors, source, start)
+        return _run(deck, factors, injection)
     except InputError as error:
         if _ILL_CONDITIONED not in str(error):
             raise
     # Valves that flip at every trial make the equations singular; EPANET's remedy is damping.
     damped = replace(deck, text=deck.text.replace("[TIMES]", "DAMPLIMIT 0.1\n[TIMES]", 1))
-    simulation = _run(damped, factors, source, start)
+    simulation = _run(damped, factors, injection)
     return replace(simulation, report=f"WARNING: {_DAMPED}\n{simulation.report}")
 
 
-def _run(deck: Deck, factors: dict[str, float], source: str | None, start: int) -> EngineOutput:
+def _run(deck: Deck, factors: dict[str, float], injection: Injection | None) -> EngineOutput:
+    source, start, stop = injection or (None, 0, None)
     job = {
         "library": _library(),
         "factors": {deck.alias(node): factor for node, factor in factors.items()},
         "source": source and deck.alias(source),
         "start": int(start) * HOUR,
+        "stop": stop and int(stop) * HOUR,
     }
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)

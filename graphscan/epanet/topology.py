@@ -27,6 +27,11 @@ def read_epanet(path: FilePath, *, encoding: str | None = None) -> nx.Graph:
     """
     text, guessed = decode(read_bytes(path), path, encoding)
     sections, graph = sections_of(text), nx.Graph()
+    if any(key in sections for key in ("COND", "OUTF", "XSEC", "SUBC")):
+        raise InputError(
+            f"{path} is a SWMM model, and only EPANET's are read; to follow a plume in it, list "
+            "its conduits as source, target and travel_time"
+        )
     nodes = [(line, words[0], _NODES[key]) for key in _NODES for line, words in sections[key]]
     for line, node, kind in nodes:
         if node in graph:

@@ -15,6 +15,7 @@ FLOW_UNITS = {
     "CMD": 1 / 24,
     "CMS": 3600.0,
 }
+MIXING = "mixed", "2comp", "fifo", "lifo"  # of tanks, in the order of EPANET's codes
 
 
 def meters(flow_unit: str) -> tuple[float, float]:

@@ -14,6 +14,7 @@ from typing import Any, BinaryIO
 # Codes of the EPANET toolkit
 NODES, LINKS = 0, 2
 SOURCE_QUALITY, SOURCE_TYPE, DEMAND, QUALITY, FIRST_VOLUME = 5, 7, 9, 12, 14
+MIXING, MOST_VOLUME = 15, 25
 DIAMETER, LENGTH, FLOW = 0, 1, 8
 QUALITY_STEP, REPORT_STEP, START_CLOCK = 2, 5, 10
 SETPOINT = 2
@@ -67,6 +68,8 @@ def describe(engine: Engine) -> dict[str, Any]:
         "diameters": list(engine.values(LINKS, DIAMETER)),
         "lengths": list(engine.values(LINKS, LENGTH)),
         "volumes": list(engine.values(NODES, FIRST_VOLUME)),
+        "capacities": list(engine.values(NODES, MOST_VOLUME)),
+        "mixing": list(engine.values(NODES, MIXING)),
         "flow_units": engine.get(ctypes.c_int, "getflowunits"),
         "clock": engine.get(ctypes.c_long, "gettimeparam", START_CLOCK),
     }
@@ -90,7 +93,7 @@ def write_flows(engine: Engine, rows: BinaryIO) -> None:
             return
 
 
-def write_trace(engine: Engine, source: str, start: int, rows: BinaryIO) -> None:
+def write_trace(engine: Engine, source: str, start: int, stop: int | None, rows: BinaryIO) -> None:
     """A row for each whole hour: its second, and each node's percentage of water from the source.
 
     The tracer is an inert chemical, set to 100 in all that leaves the source. EPANET's own trace
@@ -105,9 +108,11 @@ def write_trace(engine: Engine, source: str, start: int, rows: BinaryIO) -> None
         if second % 3600 == 0:
             rows.write(ctypes.c_double(second))
             rows.write(engine.values(NODES, QUALITY))
-        if second == start:
+        if second in (start, stop):
             node = engine.get(ctypes.c_int, "getnodeindex", source.encode())
-            engine.call("setnodevalue", node, SOURCE_QUALITY, ctypes.c_double(100))
+            engine.call(
+                "setnodevalue", node, SOURCE_QUALITY, ctypes.c_double(100 * (second == start))
+            )
             engine.call("setnodevalue", node, SOURCE_TYPE, ctypes.c_double(SETPOINT))
         step = engine.get(ctypes.c_long, "nextH")
         engine.get(ctypes.c_long, "nextQ")
@@ -126,7 +131,7 @@ def simulate(engine: Engine, job: dict[str, Any]) -> None:
         if job["source"] is None:
             write_flows(engine, rows)
         else:
-            write_trace(engine, job["source"], job["start"], rows)
+            write_trace(engine, job["source"], job["start"], job["stop"], rows)
 
 
 def main() -> None:

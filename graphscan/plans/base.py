@@ -35,6 +35,7 @@ class Finding:
     estimated: bool = False  # chosen on a sample, and scored on all the data
     notes: tuple[Note, ...] = ()
     state: Floats | None = None  # of each node's sensor, to draw instead of the layer
+    suspects: dict[int, str] = field(default_factory=dict)  # sensors, each with a reason
 
 
 class Task(NamedTuple):

@@ -137,6 +137,7 @@ class PlumePart(ClusterPart):
     demand: Mapping[Any, float] | None
     demand_unit: str | None
     end: Any
+    stop: Any
 
     def labelled(self, labels: Sequence[Hashable]) -> dict[str, Any]:
         by_node = {name: getattr(self, name) for name in ("sources", "arrival", "grab_samples")}
@@ -161,14 +162,26 @@ class PlumePart(ClusterPart):
         return {node: time for node, time in self.arrival.items() if time > now}
 
     @property
-    def time_word(self) -> str:
-        """What goes before its times, if they are known to be hours."""
+    def exposed(self) -> frozenset[Hashable]:
+        return frozenset(self.arrival.keys() - self.coming.keys())
+
+    @property
+    def _hour(self) -> float | None:
+        """In the unit of its times, if those are numbers of a water network's clock."""
         times = list(self.demand or ())
         counted = self.demand_unit and isinstance(times[0], int | float)
-        return "hour " if counted and round(times[1] - times[0], 2) == 1 else ""
+        return (times[-1] - times[0]) / (len(times) - 1) if counted else None
+
+    @property
+    def time_word(self) -> str:
+        """What goes before its times, if they are known to be hours."""
+        return "hour " if self._hour else ""
+
+    def moment(self, time: Any) -> str:
+        return moment(time / self._hour if self._hour else time)
 
     def at(self, time: Any) -> str:
-        return self.time_word + moment(time)
+        return self.time_word + self.moment(time)
 
     @property
     def began(self) -> str:
@@ -179,7 +192,11 @@ class PlumePart(ClusterPart):
         room, sources = 2 * WIDTH - 40, ((v, f"{p:.2f}") for v, p in self.conceivable.items())
         yield Line(f"source: {_annotated(sources, names, room) or 'none stands out'}")
         yield Line(f"began: {self.began}")
+        if self.stop is not None:
+            yield Line(f"stopped: at about {self.at(self.stop)}")
         yield Line(f"affected now: {posterior.members(names, room)}", True)
+        if self.stop is not None and (passed := self.exposed - posterior.nodes):
+            yield Line(f"exposed earlier: {named(passed, names)}")
         if coming := [(node, f"at {self.at(time)}") for node, time in self.coming.items()]:
             yield Line(f"next: {_annotated(coming, names, room)}")
         if self.demand:

@@ -135,6 +135,8 @@ class Cluster:
         the chance of being affected at the last step, and `start` the step nearest the beginning.
     start_range : tuple
         Two times between which the plume began, with a chance of 90%.
+    stop
+        When the source probably stopped, or None if it is likelier to go on.
     arrival : mapping
         Each node's likely arrival, earliest first. Those after `end` are the forecast.
     demand : mapping
@@ -180,6 +182,7 @@ class Cluster:
     demand_unit: str | None = added(None)
     grab_samples: Mapping[Hashable, float] | None = added(None)
     linkers: frozenset[Hashable] | None = added(None)
+    stop: Any = added(None)
     observations: int | None = field(default=None, compare=False, metadata={"formerly": None})
 
     @property
@@ -193,6 +196,11 @@ class Cluster:
     def _cells(self) -> int:
         """How many values it sums. Results of the first release do not say."""
         return self.observations or (len(self.nodes) - len(self.no_data or ())) * self.duration or 1
+
+    @property
+    def exposed(self) -> frozenset[Hashable] | None:
+        """Under `Plume`, the nodes that it has probably reached so far, even if it has moved on."""
+        return self._plume.exposed if self._plume else None
 
     @property
     def _until(self) -> Any:
@@ -245,6 +253,9 @@ class ScanRecord:
     further: str = added("disjoint")
     p_value: str = added("rank")
     max_p_value: float | None = added(None)
+    suspects: Mapping[Hashable, str] = field(
+        default_factory=dict, hash=False, metadata={"formerly": {}}
+    )
     _probability: Mapping[Hashable, float] | None = field(default=None, hash=False)
     _step_days: float | None = field(default=None, compare=False)  # for recurrence intervals
     _backdrop: Backdrop | None = field(default=None, compare=False)
@@ -252,6 +263,10 @@ class ScanRecord:
     _values: tuple[Values, ...] = field(default=(), compare=False)  # of each cluster's nodes
     _data: tuple[str, ...] = field(default=(), compare=False)  # further arguments, as code
     _names: Mapping[Hashable, str] = field(default_factory=dict, compare=False)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Other fields that a pickle lacks come from the class, which can hold no dict."""
+        self.__dict__.update({"suspects": {}} | state)
 
     def _has_note(self, topic: Topic) -> bool:
         return any(note.topic is topic for note in restored_notes(self.notes))

@@ -45,6 +45,9 @@ class ScanResult(ScanRecord):
         The number of nodes that were scanned.
     distance : str
         How nearness was measured.
+    suspects : mapping
+        Under `Plume`, `Gauge` or `Gaussian`, the sensors to check, each with a reason: "stuck",
+        "drifting", "offline", or "unexplained" if no plume under the model's flows fits it.
     notes : tuple of str
         What a reader should know about the data.
     """

@@ -4,6 +4,7 @@ import math
 import re
 import textwrap
 from collections.abc import Iterator
+from typing import Any
 
 from graphscan.data.dates import days_between
 from graphscan.data.notes import Note, Topic, restored_notes
@@ -13,6 +14,13 @@ from graphscan.result.parts import WIDTH, Line, is_a_group, named
 from graphscan.result.records import Cluster, ScanRecord
 from graphscan.result.words import distance_unit, figures
 
+_SUSPECTS = {
+    "stuck": "Sensors that seem stuck, and so count for little: {}.",
+    "drifting": "Sensors that seem to drift, and so count for little: {}.",
+    "offline": "Sensors that may be offline, since they read nothing or zero: {}.",
+    "unexplained": "No plume under the model's flows explains the readings at {}. A valve may be "
+    "set otherwise, or there may be a second source; so more sources are listed as possible.",
+}
 _SHORT = {"relative risk": "rel. risk", "α": "alpha", "p ≤ α": "p <= alpha"}  # for any terminal
 
 
@@ -24,13 +32,18 @@ def table(rows: list[dict[str, str]]) -> list[str]:
     return ["  ".join(row[name].rjust(widths[name]) for name in columns) for row in (header, *rows)]
 
 
+def _step(cluster: Cluster, label: Any) -> str:
+    plume = cluster._plume
+    return plume.moment(label) if plume and plume.time_word else when(label)
+
+
 def row(result: ScanRecord, rank: int) -> dict[str, str]:
     cluster, timed = result.clusters[rank - 1], result.time is not None
     return {
         "rank": str(rank),
         "nodes": f"{len(cluster.nodes):,}",
-        "from": when(cluster.start) if timed else "-",
-        "to": when(cluster._until) if timed else "-",
+        "from": _step(cluster, cluster.start) if timed else "-",
+        "to": _step(cluster, cluster._until) if timed else "-",
         **_score(cluster),
         **{_SHORT.get(k, k): v for k, v in figures(cluster, result.score._words).items()},
         "p-value": "-" if cluster.p_value is None else f"{cluster.p_value:.3g}",
@@ -115,7 +128,13 @@ def _filled(line: str, start: str) -> str:
 def remarks_on(result: ScanRecord) -> list[Note]:
     """The notes, and what the clusters themselves call for."""
     own = (Note(text, Topic.ANSWER) for text in _doubts(result))
-    return [*restored_notes(result.notes), *own]
+    return [*restored_notes(result.notes), *_suspicions(result), *own]
+
+
+def _suspicions(result: ScanRecord) -> Iterator[Note]:
+    for reason, said in _SUSPECTS.items():
+        if nodes := frozenset(node for node, why in result.suspects.items() if why == reason):
+            yield Note(said.format(named(nodes, result._names)), Topic.DATA)
 
 
 def _sprawl(result: ScanRecord) -> Iterator[str]:

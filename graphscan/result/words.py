@@ -119,7 +119,8 @@ def _members(result: ScanRecord, cluster: Cluster) -> list[str]:
         source, chance = plume.likeliest
         name = result._names.get(source, source)
         origin = f"Its likeliest source is {name}, with a probability of {chance:.0%}"
-        return [f"{origin}, and it began {plume.began}."]
+        stopped = [f"It stopped at about {plume.at(plume.stop)}."] if plume.stop is not None else []
+        return [f"{origin}, and it began {plume.began}.", *stopped]
     if not result._values or cluster.shape is not None:
         return []
     values, sign = result._values[0], 1 if cluster.direction == "high" else -1

@@ -5,11 +5,14 @@ from functools import partial
 import numpy as np
 
 from graphscan.data.inputs import Inputs, NodeData
+from graphscan.data.notes import Topic
 from graphscan.scores.base import EXPECTATION_BASED, DirectedScore
 from graphscan.scores.model import Model
 from graphscan.scores.vocabulary import MEASUREMENTS
 from graphscan.solvers.arrays import Floats
 from graphscan.solvers.forms import EXPONENTIAL, GAUSSIAN, Form
+
+_PAST = 200  # steps
 
 
 class Gaussian(DirectedScore):
@@ -41,6 +44,11 @@ class Gaussian(DirectedScore):
         )
         inputs.require((means > 0) | ((means == 0) & (inputs.count == 0)), means, "baseline", rule)
         value, mean, std = map(inputs.recent, (inputs.count, means, deviations))
+        if inputs.estimator:
+            _note_if_autocorrelated(inputs)
+        out = (value == 0) & (mean > 5 * std)  # as an analyzer reads in an outage
+        if inputs.timed:
+            inputs.suspects |= dict.fromkeys(np.flatnonzero(out.any(axis=0)).tolist(), "offline")
         weights = (mean / std) ** 2
         draw = partial(_draw_means, weights)
         return Model(
@@ -90,6 +98,24 @@ def _moments(inputs: Inputs, std: NodeData) -> tuple[Floats, Floats]:
     means, deviations = inputs.baseline(), inputs.beside(std, "std", 1.0)
     inputs.require(deviations > 0, deviations, "std", "it must be positive")
     return means if inputs.complete else means * inputs.present, deviations
+
+
+def _note_if_autocorrelated(inputs: Inputs) -> None:
+    """Around each sensor's own mean, in the steps before the window."""
+    past = inputs.history[:, : -inputs.span][:, -_PAST:]
+    past = past[(~np.isnan(past)).sum(axis=1) >= 12]
+    if not past.size:
+        return
+    residuals = np.nan_to_num(past - np.nanmean(past, axis=1, keepdims=True))
+    products, squares = (residuals[:, 1:] * residuals[:, :-1]).sum(1), (residuals**2).sum(1)
+    lagged = float(np.median(products / squares.clip(1e-300)))
+    if lagged > max(0.3, 3 / np.sqrt(past.size)):
+        inputs.note(
+            f"The readings are autocorrelated, by {lagged:.2f} from one step to the next, as under "
+            "a daily cycle or a wandering level. This score takes that for an event; use Gauge "
+            "(--score gauge).",
+            Topic.DATA,
+        )
 
 
 def _draw_means(weights: Floats, rng: np.random.Generator, rows: int) -> Floats:

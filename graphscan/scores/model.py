@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -37,6 +37,8 @@ class Model:
     scratch: int = 0  # values that one draw handles, if more than it returns
     shuffles: bool = False  # whether replicates deal out the data's own values
     against_outside: bool = False  # whether a limit on the risk compares it with that outside
+
+    has_background: ClassVar[bool] = False  # whether the score has learned that itself
 
     @property
     def cells(self) -> int:

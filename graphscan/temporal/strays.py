@@ -9,10 +9,14 @@ from graphscan.temporal.calendar import falls_on
 
 _DATES, _SHARE = 3, 0.05  # the most strays: dates in one place, and a share of all rows
 _FAR, _FARTHER, _MANY = 25, 60, 20  # times the widest usual gap; the latter among fewer rows
+_NEAR = 8  # likewise, of regular rows
 
 
-def strays(times: Any) -> Flags:
-    """Which rows. A gap before all the rest does less harm, and must be longer than they span."""
+def strays(times: Any, regular: bool = False) -> Flags:
+    """Which rows. A gap before all the rest does less harm, and must be longer than they span.
+
+    If they are `regular`, every step is known to have rows.
+    """
     distinct, which, rows = np.unique(times, return_inverse=True, return_counts=True)
     dated, stray = times.dtype.kind == "M", np.zeros(len(distinct), bool)
     if len(distinct) < (2 if dated else 4):
@@ -20,7 +24,7 @@ def strays(times: Any) -> Flags:
     at = (distinct - distinct[0]) / (np.timedelta64(1, "D") if dated else 1)
     gaps = np.diff(at)
     usual = np.sort(gaps)[: -min(_DATES, (len(gaps) + 3) // 4)].max(initial=_grain(distinct))
-    far = usual * (_FAR if len(times) >= _MANY else _FARTHER)
+    far = usual * (_NEAR if regular else _FAR if len(times) >= _MANY else _FARTHER)
     groups = np.split(np.arange(len(distinct)), np.flatnonzero(gaps > far) + 1)
     most = max(_SHARE * len(times), 1)
     proper = [each for each in groups if len(each) > _DATES or rows[each].sum() > most]

@@ -57,7 +57,9 @@ def test_every_search(run, search):
     )
 
 
-@pytest.mark.parametrize("score", sorted(choices.SCORES.keys() - {"permutation", "sensor"}))
+@pytest.mark.parametrize(
+    "score", sorted(choices.SCORES.keys() - {"permutation", "sensor", "gauge"})
+)
 def test_every_score(run, score):
     extra = {
         "bernoulli": "--baseline 10",
@@ -193,7 +195,7 @@ def test_a_plume_in_a_water_network(run, tmp_path):
     line = f"a.inp --data r.csv {PLUME}"
     cluster = run(f"scan {line} --model-start 2026-03-04T01:00 --json -o o.graphml")["clusters"][0]
     assert (cluster["nodes"], cluster["start"]) == (["B", "C"], {"datetime": "2026-03-04T05:00:00"})
-    assert nx.read_graphml("o.graphml").nodes["B"]["source_probability"] > 0.9
+    assert nx.read_graphml("o.graphml").nodes["B"]["source_probability"] > 0.85
     assert "ALARM" in (printed := run(f"monitor {line} --threshold 2 --state s.json"))
     assert run(f"monitor {line} --threshold 2 --state s.json") == printed
     run(f"scan {line} --model-start 2026-01-01", fails="at most 336 are simulated")

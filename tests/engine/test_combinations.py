@@ -11,6 +11,7 @@ import pytest
 from cases import data_for
 
 import graphscan as gs
+from graphscan.engine.setup import prepare
 from graphscan.temporal.windows import Time
 
 SCORES = [
@@ -25,6 +26,7 @@ SCORES = [
             gs.PValues,
             gs.Normal,
             gs.Permutation,
+            gs.Gauge,
         )
     ),
     *(
@@ -64,7 +66,7 @@ TIMES = [
 
 def exists(score, search, time):
     """The table in docs/choosing.md."""
-    if isinstance(search, gs.Plume) and time != gs.Persistent(2):
+    if (isinstance(search, gs.Plume) or isinstance(score, gs.Gauge)) and time != gs.Persistent(2):
         return False
     if isinstance(search, gs.Bayesian | gs.Plume):
         lacking = isinstance(score, gs.Additive | gs.BerkJones | gs.HigherCriticism)
@@ -82,6 +84,12 @@ def exists(score, search, time):
     return time is not None or not isinstance(score, gs.Permutation)
 
 
+def as_sums(G, readings, time):
+    """Gauge's own tests check its terms. The searches only add them up."""
+    model = prepare(G, gs.Gauge(), gs.Subsets(), time).analysis(readings, None, False).problem.model
+    return naive.Case(gs.Additive(), model.values.T, model.weights.T)
+
+
 @pytest.mark.parametrize("time", TIMES, ids=repr)
 def test_every_combination_answers_or_refuses(time):
     cells, rng = gs.graphs.lattice([(0, 0), (3, 2)], (2, 3)), np.random.default_rng(0)
@@ -89,7 +97,7 @@ def test_every_combination_answers_or_refuses(time):
     nx.set_edge_attributes(river, 1, "travel_time")
     G = nx.convert_node_labels_to_integers(cells)
     for score, search in itertools.product(SCORES, SEARCHES):
-        data = data_for(score, rng, (6, 3) if time else 6)
+        data = data_for(score, rng, (6, 12 if score == gs.Gauge() else 3) if time else 6)
         if not exists(score, search, time):
             with pytest.raises(gs.InputError, match=r"Persistent|Poisson"):
                 gs.Scanner(cells, score=score, search=search, time=time)
@@ -103,9 +111,8 @@ def test_every_combination_answers_or_refuses(time):
             continue
         if isinstance(time, gs.Smoothed):
             data = [each @ [0.125, 0.25, 0.5] + 0.125 * data[1][:, 0] for each in data]
-        table = naive.scores(
-            G, naive.Case(score, *data), search, None if isinstance(time, gs.Smoothed) else time
-        )
+        case = naive.Case(score, *data) if score != gs.Gauge() else as_sums(G, data[0], time)
+        table = naive.scores(G, case, search, None if isinstance(time, gs.Smoothed) else time)
         assert found == pytest.approx(max([0, *table.values()]), abs=1e-9), (score, search)
 
 

@@ -32,3 +32,9 @@ def test_every_junction_balances():
 def test_bad_arguments_are_named(wrong):
     with pytest.raises(gs.InputError, match=next(iter(wrong))):
         gs.graphs.flows(network("Net3"), **wrong)
+
+
+@pytest.mark.filterwarnings("ignore:.*Negative pressures")
+def test_a_pump_that_is_on_without_flow_is_named():
+    notes = gs.graphs.flows(network("ky10"), runs=1).graph["notes"]
+    assert "no flow: '~@Pump-11'." in " ".join(notes)

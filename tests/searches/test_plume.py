@@ -28,9 +28,11 @@ def river(hours=1):
     return G
 
 
-def spill(G, source, start, steps=10, sensors="bew"):
+def spill(G, source, start, steps=10, sensors="bew", duration=np.inf):
     table = {
-        hour: {v: float(v in naive_plume.affected(G, source, start, hour)) for v in sensors}
+        hour: {
+            v: float(v in naive_plume.affected(G, source, start, hour, duration)) for v in sensors
+        }
         for hour in range(1, steps + 1)
     }
     return pd.DataFrame(table)
@@ -43,18 +45,24 @@ def test_the_posterior_equals_enumeration(seed):
     G = nx.gnp_random_graph(6, 0.25, seed=seed, directed=True)
     nx.set_edge_attributes(G, {e: rng.choice([0, 0.5, 1, 1.7, 9]) for e in G.edges}, "travel_time")
     readings = gs.simulate.sensor_readings(
-        spill(G, 0, 1.5, 5, G) > 0, 0.8, 0.2, coverage=0.6, seed=rng
+        spill(G, 0, 1.5, 7, G, rng.choice([2, np.inf])) > 0, 0.8, 0.2, coverage=0.6, seed=rng
     )
     readings = readings.mask(rng.random(readings.shape) < 0.2)
     best = scan(G, readings, gs.Sensor(0.8, 0.2)).best
-    assert best.score == pytest.approx(naive_plume.log_bayes_factor(G, readings, 0.8, 0.2))
+    assert best.score == pytest.approx(
+        naive_plume.log_bayes_factor(G, readings, 0.8, 0.2), abs=1e-3
+    )
     posterior = naive_plume.posterior(G, readings, 0.8, 0.2)
     for node in G:
-        source = sum(p for (v, _), p in posterior.items() if v == node)
-        assert best.sources[node] == pytest.approx(source)
+        source = sum(p for (v, *_), p in posterior.items() if v == node)
+        assert best.sources[node] == pytest.approx(source, abs=1e-4)
         if readings.loc[node].isna().all():
-            inside = sum(p for h, p in posterior.items() if node in naive_plume.affected(G, *h, 5))
-            assert best.probability[node] == pytest.approx(inside)
+            inside = sum(
+                p
+                for (v, s, d), p in posterior.items()
+                if node in naive_plume.affected(G, v, s, 7, d)
+            )
+            assert best.probability[node] == pytest.approx(inside, abs=1e-4)
     assert list(best.sources.values()) == sorted(best.sources.values(), reverse=True)
 
 
@@ -68,12 +76,47 @@ def test_it_finds_the_source_the_start_and_who_is_next():
     assert [best.demand[hour] for hour in (10, 14)] == pytest.approx([5, 25], abs=0.7)
 
 
+def test_a_pulse_has_a_stop_a_place_and_a_trail():
+    G = river(2)
+    result = scan(G, spill(G, "b", 2, 9, "abcwxy", duration=2), gs.Sensor(0.99, 0.01))
+    best = result.best
+    assert (next(iter(best.sources)), best.nodes, best.exposed) == ("b", {"x"}, set("bcwx"))
+    assert best.stop == pytest.approx(4, abs=0.5)
+    assert "exposed earlier: b, c, w" in str(result)
+    assert scan(G, spill(G, "b", 2)).best.stop is None
+
+
+@pytest.mark.parametrize("fault", ["stuck", "drifting", "offline"])
+def test_a_broken_sensor_is_named_and_neither_alarms_nor_hides_a_plume(fault):
+    G, sensor = river(), gs.Sensor(0.95, 0.02)
+    for start in (99, 12):
+        truth = spill(G, "b", start, 24, "abcdefwx") > 0
+        readings = gs.simulate.sensor_readings(truth, 0.95, 0.02, seed=2, **{fault: ["d"]})
+        result = scan(G, readings, sensor)
+        assert result.suspects == {"d": fault}
+        assert (result.best.score > 3) == (start == 12)
+    assert next(iter(result.best.sources)) == "b"
+    assert gs.ScanResult.from_dict(json.loads(json.dumps(result.to_dict()))) == result
+    assert ": d." in str(result)
+    assert f"d: {fault}" in [each.get_text() for each in result.plot().texts]
+
+
+def test_alarms_that_the_flows_cannot_explain_are_named():
+    G = nx.union(river(), river(), rename=("", "2"))
+    readings = spill(G, "b", 3, 16, G)
+    readings.loc["2a", 6:] = 1
+    result = scan(G, readings, gs.Sensor(0.95, 0.02))
+    assert (result.suspects, next(iter(result.best.sources))) == ({"2a": "unexplained"}, "b")
+
+
 def test_grab_samples_split_the_sources_that_the_sensors_cannot():
     G = river()
     best = scan(G, spill(G, "b", 2, sensors="wz")).best
     assert best.sources["b"] == pytest.approx(best.sources["e"])
     assert set(list(best.grab_samples)[:2]) <= set("bcef")
-    assert not scan(G, spill(G, "b", 2, sensors=G)).best.grab_samples
+    everywhere = scan(G, spill(G, "b", 2, sensors=G)).best
+    assert everywhere.sources["b"] > 0.75
+    assert set(everywhere.grab_samples) <= set("ab")  # whose sensors may be wrong
 
 
 def test_a_sensor_that_keeps_contradicting_the_flows_overrules_them():

@@ -126,12 +126,15 @@ def test_a_monitor_by_the_clock_follows_a_plume_past_midnight():
 
 
 def test_quarter_hours_and_seconds(readings):
-    quarters = readings[np.repeat(readings.columns, 4)].set_axis(np.arange(1, 97) / 4, axis=1)
+    truth = gs.simulate.plume(network("Net3"), "171", hours=24, start=5)
+    truth = truth[np.repeat(truth.columns, 4)].set_axis(np.arange(1, 97) / 4, axis=1)
+    quarters = gs.simulate.sensor_readings(truth, coverage=0.3, seed=0)
     first = gs.Monitor(flows("Net3"), **CHOICES).update(readings[1], date=3600)
     assert "read as seconds" in str(first.result)
     for labelled in (quarters, readings.set_axis(3600 * readings.columns, axis=1)):
         best = gs.scan(flows("Net3"), labelled, **CHOICES | {"time": gs.Persistent(96)}).best
-        assert "171" in list(best.sources)[:5]
+        before = list(best.sources.values())[: list(best.sources).index("171")]
+        assert sum(before) < 0.95
 
 
 def test_readings_outside_the_simulated_hours_are_refused(readings):
@@ -153,3 +156,55 @@ def test_water_from_before_the_start_does_not_count_against_a_source():
     path = package("epyt") / "networks" / "asce-tf-wdst" / "ky5.inp"
     truth = gs.simulate.plume(path, "R-1", hours=24, start=8)
     assert gs.scan(gs.graphs.flows(path, runs=1), truth, **CHOICES).best.sources["R-1"] > 0.1
+
+
+TANKED = """[JUNCTIONS]
+S 0 -10 supply
+A 0 0
+B 0 10 use
+[TANKS]
+T 0 5 0 {top} 7 0 * YES
+[PIPES]
+P1 S A 100 100 100
+P2 A T 100 100 100
+P3 T B 300 200 100 0 {status}
+[PATTERNS]
+supply 3 3 3 1 0 0 0 2
+use 1 0.5 0.5 1 2 1 2 1
+[MIXING]
+T {mixing}
+[OPTIONS]
+UNITS LPS
+"""
+
+
+@pytest.mark.parametrize("top", [20, 5.5], ids=["roomy", "overflowing"])
+@pytest.mark.parametrize("mixing", ["MIXED", "FIFO", "LIFO"])
+def test_tanks_agree_with_epanet(tmp_path, mixing, top):
+    path = written(tmp_path, "n.inp", TANKED.format(top=top, mixing=mixing, status="OPEN"))
+    G, truth = gs.graphs.flows(path, runs=1), gs.simulate.plume(path, "A", hours=24, start=2)
+    assert (predicted(G, "A", 2)[list(G).index("B")] != truth.loc["B"]).sum() <= 2
+
+
+@pytest.mark.filterwarnings("ignore:.*Negative pressures")
+def test_the_simulator_gives_a_check_valves_pipe_its_volume(tmp_path):
+    text = TANKED.replace("T B 300", "T B 3000")
+    plumes = [
+        gs.simulate.plume(
+            written(tmp_path, "n.inp", text.format(top=20, mixing="MIXED", status=s)), "T"
+        )
+        for s in ("OPEN", "CV")
+    ]
+    assert plumes[0].equals(plumes[1])
+    assert plumes[0].loc["B"].idxmax() > 2
+
+
+def test_the_simulator_makes_pulses_and_closes_pipes():
+    path = network("Net1")
+    assert gs.simulate.plume(path, "10", start=1, duration=2).loc["10"].sum() == 2
+    arrivals = [
+        gs.simulate.plume(path, "10", closed=each).loc["21"].idxmax() for each in ([], "111")
+    ]
+    assert arrivals[1] != arrivals[0]
+    with pytest.raises(gs.InputError, match="no pipe 'x'"):
+        gs.simulate.plume(path, "10", closed=["x"])

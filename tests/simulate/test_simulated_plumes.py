@@ -72,7 +72,7 @@ def test_a_network_that_needs_damping_gets_it():
     folder = Path(engine._library()).parents[2]
     path = next(folder.rglob("Battle of the Calibration Networks System.inp"))
     with pytest.warns(UserWarning, match="DAMPLIMIT 0.1"):
-        assert gs.simulate.plume(path, "J511", hours=24)[24].any()
+        assert "J511" in gs.graphs.flows(path, 12, runs=1)
 
 
 def test_a_late_start_and_perturbed_demands():

@@ -101,7 +101,7 @@ def read_edge_table(path: FilePath, ends: Sequence[Any] | None, dialect: Dialect
     return table
 
 
-def _headed(path: FilePath, ends: Sequence[Any] | None, dialect: Dialect) -> EdgeList:
+def headed(path: FilePath, ends: Sequence[Any] | None, dialect: Dialect) -> EdgeList:
     table = read_edge_table(path, ends, dialect)
     return EdgeList(table, headed_ends(table, ends))
 
@@ -113,21 +113,9 @@ def headed_ends(table: Table, ends: Sequence[Any] | None, usual: _Pairs = ENDS) 
     return found
 
 
-def read_reaches(path: FilePath, ends: Sequence[Any] | None, dialect: Dialect) -> nx.MultiDiGraph:
-    """An edge list whose edges run from the first end to the second, and take a travel time."""
-    edges, graph = _headed(path, ends, dialect), nx.MultiDiGraph()
-    if (column := edges.table.find("travel time")) is None:
-        raise InputError(f"{path}: no column is named travel_time, which gives each edge's hours")
-    if not len(edges.table):
-        raise InputError(f"{path}: there is nothing below line {edges.table.header_line}")
-    rows = zip(edges.ids.tolist(), edges.table.numbers(column).tolist(), strict=True)
-    graph.add_edges_from((u, v, {"travel_time": hours}) for (u, v), hours in rows)
-    return graph
-
-
 def read_edges(path: FilePath, ends: Sequence[Any] | None, dialect: Dialect) -> nx.Graph:
     """An edge list with a header, whose other columns become attributes of the edges."""
-    edges = _headed(path, ends, dialect)
+    edges = headed(path, ends, dialect)
     table, found = edges.table, edges.ends
     roles, names, cells = Columns({}), list(table.names), table.cells
     for role in ("count", "baseline"):

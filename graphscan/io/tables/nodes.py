@@ -15,6 +15,7 @@ from graphscan.io.tables.assembly import Assembler
 from graphscan.io.tables.columns import Columns
 from graphscan.io.tables.reading import Dialect
 from graphscan.io.tables.records import Recorder
+from graphscan.io.tables.samples import read_samples
 from graphscan.io.tables.stages import Reader, read_data
 from graphscan.io.tables.values import Meaning
 from graphscan.scores.vocabulary import ValueKind
@@ -146,7 +147,11 @@ def read_tables(
     meaning = Meaning(log, kind, partial, allow_missing, cumulative, negative, blank)
     pvalues.check_options(meaning, p_scale, merge)
     known = [*roles.known, *(pvalues.NAMES if kind == "p-value" else ())]
-    tables = [read_data(path, known, dialect, log) for path in (nodes, series) if path]
+    tables = [
+        (partial and read_samples(path, encoding)) or read_data(path, known, dialect, log)
+        for path in (nodes, series)
+        if path
+    ]
     roles.check_named(tables)
     if kind == "p-value":
         roles = pvalues.with_column(tables[-1], roles, p_scale)

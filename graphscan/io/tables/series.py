@@ -54,7 +54,7 @@ class Series:
         graph.graph["dates"] = axis.labels
         if periods and axis.last_days:
             graph.graph["last_days"] = axis.last_days
-        if records.times.unit:
+        if records.times.unit and not isinstance(axis.labels[0], float):  # which are hours
             remember(graph, date_seconds=records.times.unit.seconds)
         remember(graph, whole_steps=self.meaning.counts and (records.events or axis.merges))
         return flat
@@ -62,19 +62,22 @@ class Series:
     def _seen(self, times: Any) -> tuple[Flags, Flags]:
         """Which times are not before the first step that a monitor has, and not after its last."""
         ends = np.array(self.revises or [])
-        if not len(ends) or (ends.dtype.kind in "iu") != (times.dtype.kind in "iu"):
+        if not len(ends) or (ends.dtype.kind in "iuf") != (times.dtype.kind in "iuf"):
             return np.zeros(len(times), bool), np.zeros(len(times), bool)
-        first, last = ends if times.dtype.kind in "iu" else ends.astype("datetime64[s]")
+        first, last = ends if times.dtype.kind in "iuf" else ends.astype("datetime64[s]")
         return times >= first, times <= last
 
     def _seen_steps(self, axis: Axis) -> Flags:
         labels = np.array(axis.labels)
-        return np.logical_and(*self._seen(labels.astype("datetime64[s]") if axis.step else labels))
+        return np.logical_and(
+            *self._seen(labels.astype("datetime64[s]") if labels.dtype == object else labels)
+        )
 
     def _without_strays(self, records: Records) -> Records:
         """Before the axis is made, which would have a step for each day of the gap."""
         times = records.times.values
-        if self.keeps_strays or not (stray := strays(times)).any():
+        full = not records.events and 3 * len(times) >= len(self.nodes) * len(np.unique(times))
+        if self.keeps_strays or not (stray := strays(times, full and bool(self.revises))).any():
             return records
         begun, past = self._seen(times)
         following = times[begun & ~past]  # of which a monitor judges the first by its own history
@@ -130,6 +133,8 @@ class Series:
         times, log, name = records.times, self.meaning.log, short(records.table.path)
         distinct, which = np.unique(times.values, return_inverse=True)
         irregular = distinct.dtype.kind == "M" and own_step(distinct) is None
+        if self.meaning.partial and self.step is None and (irregular or _are_scattered(distinct)):
+            return self._at_their_own_times(records, distinct, which.ravel())
         if irregular and not self.meaning.counts and self.step is None:
             raise InputError(
                 f"{records.table.path}: the times are not evenly spaced; "
@@ -171,6 +176,19 @@ class Series:
             log.warn(f"{name} covers only part of the step from {shown}, which is left out.")
         log.say(_described(axis, records, name, self._merging(records) if axis.merges else ""))
         return replace(axis, places=axis.places[which.ravel()])
+
+    def _at_their_own_times(self, records: Records, times: Any, which: Any) -> Axis:
+        """Grab samples: even steps would be nearly all empty."""
+        unit, dated = records.times.unit, times.dtype.kind == "M"
+        labels = (
+            times.astype("datetime64[s]") if dated else times * (unit.seconds / 3600 if unit else 1)
+        )
+        axis = Axis(which, tuple((labels if dated else labels.round(6)).tolist()), None)
+        self.meaning.log.say(
+            f"{short(records.table.path)} has readings at {len(times):,} uneven times, from "
+            f"{when(axis.labels[0])} to {when(axis.labels[-1])}. Each is a step."
+        )
+        return axis
 
     def _warn_of_absent(self, axis: Axis, name: str, events: bool) -> None:
         filled = np.bincount(axis.places[axis.places >= 0], minlength=len(axis.labels))
@@ -244,6 +262,12 @@ class Series:
             return mean
         firsts = np.unique(records.times.values, return_index=True)[1]
         return mean * np.maximum(np.bincount(records.steps[firsts], minlength=len(axis.labels)), 1)
+
+
+def _are_scattered(times: Any) -> bool:
+    """Whether fewer than a fifth of even steps through these distinct times would hold one."""
+    gaps = np.diff(times.astype("datetime64[s]") if times.dtype.kind == "M" else times).astype(int)
+    return len(gaps) > 1 and np.median(gaps) > 5 * np.gcd.reduce(gaps)
 
 
 def _are_weeks(times: Any) -> bool:

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 SIZE = 10.0, 8.0  # inches
 _PASSED, _NEXT, _SOURCE, _SAMPLE = "#c9a77c", "#2166ac", "#ffd92f", "#762a83"
+_SUSPECT = "#008837"
 _SHOWN = 0.05  # the least probability that is drawn
 _NAMED = 5  # sources, and arrivals
 
@@ -35,7 +36,8 @@ def draw(result: ScanRecord, scene: Scene, ax: "Axes") -> "Axes":
     sources = {node: p for each in plumes for node, p in _likely_sources(each).items()}
     coming = {node: time for each in plumes for node, time in each.coming.items()}
     samples = list(plumes[0].grab_samples)
-    focus = np.r_[np.flatnonzero(chances > 0.3), scene.places([*best.nodes, *sources, *coming])]
+    named = [*plumes[0].exposed, *best.nodes, *sources, *coming, *list(result.suspects)[:_NAMED]]
+    focus = np.r_[np.flatnonzero(chances > 0.3), scene.places(named)]
     focus = np.intersect1d(focus, scene.drawn)
     size = float(np.clip(70 / np.sqrt(len(focus)), 3.5, 8))
     _draw_path(ax, scene, scene.places(plumes[0].arrival), scene.places(coming), size)
@@ -44,7 +46,12 @@ def draw(result: ScanRecord, scene: Scene, ax: "Axes") -> "Axes":
     stars = 11 + 14 * np.sqrt(list(sources.values()))
     _mark(ax, scene.xy[scene.places(sources)], "*", stars, _SOURCE, "0.1", "likely source")
     marked = _draw_sensors(ax, scene, size)
-    labels = _source_labels(ax, sources, names) | _other_labels(sources, samples, coming, names)
+    suspects = list(result.suspects)
+    _mark(ax, scene.xy[scene.places(suspects)], "o", 17, "none", _SUSPECT, "sensor to check")
+    labels = _source_labels(ax, sources, names)
+    for node, reason in islice(result.suspects.items(), 2 * _NAMED):
+        labels.setdefault(node, (f"{names.get(node, node)}: {reason}", {"color": _SUSPECT}))
+    labels = labels | _other_labels(sources, samples, coming, names) | labels
     _caption(ax, best, plumes[0], names)
     ax.figure.draw_without_rendering()  # type: ignore[union-attr]
     scene.frame(ax, focus, 0.04)
@@ -141,6 +148,7 @@ def _caption(ax: "Axes", best: Cluster, plume: PlumePart, names: Names) -> None:
     if best._is_doubtful:
         title = f"No clear sign of a plume at {now}; this is where one would be"
     facts = [f"began {plume.began}"]
+    facts += [] if plume.stop is None else [f"stopped at about {plume.at(plume.stop)}"]
     if best.demand:
         flow = rough(next(iter(best.demand.values())))
         facts.append(f"{flow} {best.demand_unit or 'units'} of demand affected")

@@ -8,7 +8,7 @@ from itertools import islice
 from typing import Any
 
 from graphscan.data.files import FilePath, writing
-from graphscan.data.wording import measured, moment, number, rough, several
+from graphscan.data.wording import measured, number, rough, several
 from graphscan.result import tables, text, words
 from graphscan.result.parts import PlumePart
 from graphscan.result.pictures import clusters, series
@@ -96,9 +96,9 @@ def _plume_tables(result: ScanRecord, plume: PlumePart) -> dict[str, Any]:
     unit = f" ({plume.demand_unit})" if plume.demand_unit else ""
     rows = {
         "Likely sources": [{"node": name(v), "probability": f"{p:.0%}"} for v, p in sources],
-        "Reached next": [{"node": name(v), at: moment(t)} for v, t in plume.coming.items()],
+        "Reached next": [{"node": name(v), at: plume.moment(t)} for v, t in plume.coming.items()],
         "Demand affected": [
-            {at: moment(t), f"demand{unit}": rough(flow)}
+            {at: plume.moment(t), f"demand{unit}": rough(flow)}
             for t, flow in (plume.demand or {}).items()
         ],
     }

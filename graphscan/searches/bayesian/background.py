@@ -136,7 +136,7 @@ class Background:
 
 
 def can_learn(model: Model) -> bool:
-    return bool(model.weights.any(axis=0).sum() >= _FEWEST)
+    return not model.has_background and bool(model.weights.any(axis=0).sum() >= _FEWEST)
 
 
 def _with_totals(model: Model, values: Floats, weights: Floats) -> Form:

@@ -13,10 +13,10 @@ from graphscan.plans.layers import Problem
 from graphscan.plans.search import Scope, Search
 from graphscan.searches.plume.answer import answer
 from graphscan.searches.plume.evidence import Evidence, log_bayes_factor
-from graphscan.searches.plume.hydraulics import Hydraulics
+from graphscan.searches.plume.hydraulics import transport_of
 from graphscan.searches.plume.hypotheses import Hypotheses
 from graphscan.searches.plume.table import AgeTable
-from graphscan.searches.plume.transport import Transport, Travel
+from graphscan.searches.plume.transport import Transport
 from graphscan.solvers.arrays import Flags, Floats
 from graphscan.solvers.watch import Watch
 
@@ -25,15 +25,16 @@ class Plume(Search):
     """Where a contaminant is, when it began, where it came from, and who is next.
 
     It follows the flow from every source and start, and weighs each by the readings. A source is
-    one node, which goes on once it has begun. Nodes without a sensor, and gaps, are NaN.
+    one node, which goes on or stops. Nodes without a sensor, and gaps, are NaN. Sensors that seem
+    broken count for little, and are named in ``result.suspects``.
 
     The graph is a water network from `graphs.flows`, or any directed graph whose edges have a
     ``travel_time``, in hours or as a timedelta. Steps are labelled with hours or with clock times;
     without labels they are hours 1, 2, ... It needs ``time=Persistent(steps)``.
 
-    A cluster has `sources`, `start`, `start_range`, `probability`, `arrival`, `demand` and
-    `grab_samples`. Its `nodes` are those likely to be affected at the last step, and its `score` is
-    the log Bayes factor of a plume against none.
+    A cluster has `sources`, `start`, `start_range`, `stop`, `probability`, `exposed`, `arrival`,
+    `demand` and `grab_samples`. Its `nodes` are those likely to be affected at the last step, and
+    its `score` is the log Bayes factor of a plume against none.
 
     Parameters
     ----------
@@ -65,8 +66,7 @@ class Plume(Search):
         check_number("min_share", self.min_share, 0, 1, ends="()")
 
     def _plan(self, space: Space) -> "_PlumePlan":
-        simulated = space.facts.flow_unit and space.facts.period
-        return _PlumePlan(Hydraulics(space, float(self.min_share)) if simulated else Travel(space))
+        return _PlumePlan(transport_of(space, float(self.min_share)))
 
 
 class _PlumePlan(AveragingPlan):

@@ -8,23 +8,21 @@ from typing import NamedTuple
 import numpy as np
 
 from graphscan.plans.averaging import log_total
-from graphscan.plans.layers import Layer, Problem
+from graphscan.plans.layers import Problem
 from graphscan.searches.bayesian.ladder import Ladder
 from graphscan.searches.plume.hypotheses import Hypotheses
+from graphscan.searches.plume.readings import SensorFits
 from graphscan.searches.plume.table import AgeTable
 from graphscan.solvers.arrays import Flags, Floats
-from graphscan.solvers.bayes.likelihood import Effect
-from graphscan.solvers.forms import LINEAR
-from graphscan.solvers.plume.fit import Moments, log_ratios
+from graphscan.solvers.plume.fit import Moments, Weights
 
 
 class Term(NamedTuple):
-    """One direction, set of streams and size of effect, averaged over sources and starts."""
+    """One direction, set of streams and size of effect, averaged over the hypotheses."""
 
     evidence: float
     llr: float  # of the best source and start
-    layer: Layer
-    effect: Effect
+    readings: SensorFits
 
 
 @dataclass(frozen=True)
@@ -46,20 +44,18 @@ class Evidence:
         """The sensors with a reading in some last steps."""
         return self.problem.model.weights[-steps:].sum(axis=0) > 0
 
-    def sums(self, values: Floats) -> Floats:
-        """From steps by nodes, to the sum that each source and start affects."""
-        return self.table.sums(self.moments, np.ascontiguousarray(values.T), self.sensors)
+    def sums(self, weights: Weights) -> Floats:
+        """The log ratio of each source, duration and start."""
+        return self.table.sums(self.moments, weights, self.sensors)
 
     def terms(self, row: Floats) -> Iterator[Term]:
         steps = slice(0, len(self.problem.model.weights))
+        observed = np.array_equal(row, self.problem.observed)
         for layer in (each for each in self.problem.layers(row) if each.steps == steps):
-            (counts,), baseline = layer.series
-            counts = self.sums(counts)
-            baseline = counts if layer.form.kind == LINEAR else self.sums(baseline)  # not read
             for effect in self._ladder.effects_of(layer.form):
-                ratios = log_ratios(effect, counts, baseline)
+                ratios = self.sums((readings := SensorFits(layer, effect, observed)).for_evidence())
                 llr = float(ratios[self.hypotheses.allowed].max())
-                yield Term(log_total(ratios + self.hypotheses.log_prior), llr, layer, effect)
+                yield Term(log_total(ratios + self.hypotheses.log_prior), llr, readings)
 
 
 def log_bayes_factor(terms: list[Term]) -> float:

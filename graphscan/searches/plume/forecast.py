@@ -7,7 +7,7 @@ import numpy as np
 from graphscan.searches.plume.hypotheses import Hypotheses
 from graphscan.searches.plume.posterior import BUDGET, SourcePosterior
 from graphscan.solvers.arrays import Flags, Floats, Ints
-from graphscan.solvers.plume.fit import affected_chances, arrivals
+from graphscan.solvers.plume.fit import LASTING, NEVER, Reach, affected_chances, arrivals
 
 MIDDLE = 0.55  # the median, such that of two starts that fit alike the later is taken
 _DRAWS = 10, 200  # the fewest and the most plumes to trace
@@ -35,16 +35,22 @@ class Forecast:
         trace, ticks = transport.tracer(traced), hypotheses.moments(traced, traced)
         wanted = hypotheses.moments(np.r_[clock.hours, transport.coming(clock)], traced)
         chances, rows = np.zeros((len(costs), len(wanted.times))), []
-        mass = sample.chances.sum(axis=1)
-        for plume, begun in enumerate(sample.chances.cumsum(axis=1) / mass[:, None]):
-            reach = trace(int(sample.sources[plume]), int(sample.runs[plume]), sample.since[plume])
-            affected = affected_chances(reach, wanted, begun)
-            chances[reach.nodes] += mass[plume] * affected
-            first = arrivals(reach, ticks, quantile(begun, MIDDLE))
+        for plume, mass in enumerate(sample.mass):
+            source, run = int(sample.sources[plume]), int(sample.runs[plume])
+            own, reach = sample.chances[plume] / mass, trace(source, run, sample.since[plume])
+            affected, passed = affected_chances(reach, wanted, own.cumsum(axis=1))
+            start, stop = median_start(own), median_stop(hypotheses, own)
+            duration = LASTING
+            if stop is not None and not transport.exact:
+                pulse = trace(source, run, hypotheses.starts[start], stop)
+                affected += passed * _holding(pulse, len(costs), wanted.columns)[reach.nodes]
+                duration = max(round((stop - hypotheses.starts[start]) / hypotheses.spacing), 1)
+            chances[reach.nodes] += mass * affected
+            first = arrivals(reach, ticks, start, duration)
             hours = hypotheses.starts[0] + hypotheses.spacing * first
             rows.append((np.full(len(first), plume), reach.nodes, affected[:, steps - 1], hours))
         columns = map(np.concatenate, zip(*rows, strict=True))
-        return cls(sample.sources, mass, *columns, chances[:, :steps], chances[:, steps:])  # type: ignore[call-arg]
+        return cls(sample.sources, sample.mass, *columns, chances[:, :steps], chances[:, steps:])  # type: ignore[call-arg]
 
     @property
     def downstream(self) -> Flags:
@@ -61,6 +67,29 @@ class Forecast:
         middle = np.searchsorted(mass.cumsum(), (reached.cumsum() - reached / 2)[nodes])
         median[nodes] = self.arrival[rows[middle]]
         return reached, median
+
+
+def _holding(pulse: Reach, nodes: int, columns: Ints) -> Flags:
+    """Nodes by moments: where some of a pulse is, as when a tank gives it back."""
+    holding = np.zeros((nodes, len(columns)), bool)
+    holding[pulse.nodes] = pulse.ages[:, columns] != NEVER
+    return holding
+
+
+def median_start(chances: Floats) -> int:
+    """From chances by duration and start, which sum to 1."""
+    return quantile(chances.sum(axis=0).cumsum(), MIDDLE)
+
+
+def median_stop(hypotheses: Hypotheses, chances: Floats) -> float | None:
+    """The hour, if the source is more likely than not to have stopped."""
+    stops = hypotheses.stops.ravel()
+    over = np.flatnonzero(stops < hypotheses.clock.now)
+    over = over[np.argsort(stops[over], kind="stable")]
+    stopped = chances.ravel()[over].cumsum()
+    if not len(over) or stopped[-1] <= 0.5:
+        return None
+    return float(stops[over[quantile(stopped, 0.5 * stopped[-1])]])
 
 
 def quantile(begun: Floats, share: float) -> int:

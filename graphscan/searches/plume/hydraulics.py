@@ -10,10 +10,10 @@ import numpy as np
 from graphscan.data.dates import HOUR, Labels, as_time
 from graphscan.data.space import Space
 from graphscan.data.wording import when
-from graphscan.epanet.units import FLOW_UNITS
+from graphscan.epanet.units import FLOW_UNITS, MIXING
 from graphscan.errors import InputError
 from graphscan.searches.plume.clock import Clock
-from graphscan.searches.plume.transport import AHEAD, Tracer, Transport
+from graphscan.searches.plume.transport import AHEAD, Tracer, Transport, Travel
 from graphscan.solvers.arrays import Floats, Ints
 from graphscan.solvers.plume.cells import Cells, Pipes, link_cells
 from graphscan.solvers.plume.fit import Reach
@@ -54,7 +54,7 @@ class Hydraulics(Transport):
             raise InputError(
                 f"the last step is {clock.now:,g} hours after the model's start, and the flows "
                 f"serve {self.hours}; pass flows(hours={math.ceil(clock.now)}), or label the steps "
-                "with hours from that start"
+                "with hours from that start. On the command line, give the .inp file"
             )
         return clock
 
@@ -74,6 +74,9 @@ class Hydraulics(Transport):
     def arrival_hours(self, clock: Clock) -> Floats:
         first, last = self._ticks([self.earliest(clock), clock.now + AHEAD])
         return np.arange(first, last + 1) * self.resolution
+
+    def hours_to_trace(self, hours: Floats) -> Floats:
+        return hours[hours <= self.flow.shape[2] * self.resolution]
 
     def _ticks(self, hours: Any) -> Ints:
         return np.floor(np.divide(hours, self.resolution) + 0.5).astype(np.int64)
@@ -109,12 +112,18 @@ class Hydraulics(Transport):
         cells = self._cells_until(ticks[-1])
         work = _scratch(len(cells[0].node), size, len(ticks))
 
-        def trace(source: int, run: int, since: float) -> Reach:
+        def trace(source: int, run: int, since: float, until: float = np.inf) -> Reach:
             first = int(max(since, 0.0) / self.resolution)
-            rows = spread(cells[run], source, first, self.min_share, columns, work)
+            on = first, int(min(until / self.resolution, ticks[-1])) + 1
+            rows = spread(cells[run], source, on, self.min_share, columns, work)
             return Reach(np.array([0, rows]), work.nodes[:rows].copy(), work.ages[:rows].copy())
 
         return trace
+
+
+def transport_of(space: Space, min_share: float) -> Transport:
+    simulated = space.facts.flow_unit and space.facts.period
+    return Hydraulics(space, min_share) if simulated else Travel(space)
 
 
 def model_clock(
@@ -161,6 +170,8 @@ def _links(space: Space) -> tuple[Pipes, Any]:
         start=np.searchsorted(ends.ravel()[order], np.arange(len(space) + 1)),
         incident=order % len(edges),
         stored=np.array(space.attribute("volume"), float),
+        capacity=np.array([each or np.inf for each in space.attribute("capacity")], float),
+        mixing=np.array([MIXING.index(each or "mixed") for each in space.attribute("mixing")]),
         closed=np.array([kind == "reservoir" for kind in space.attribute("kind")]),
     )
     return pipes, np.array([data["flow"] for *_, data in edges], np.float32)

@@ -1,4 +1,4 @@
-"""The sources and starts that are tried for some steps, and their prior."""
+"""The sources, durations and starts that are tried for some steps, and their prior."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,9 +8,11 @@ import numpy as np
 from graphscan.searches.plume.clock import Clock
 from graphscan.searches.plume.transport import Transport
 from graphscan.solvers.arrays import Flags, Floats
-from graphscan.solvers.plume.fit import Moments
+from graphscan.solvers.plume.fit import LASTING, Moments
 
 _MOST = 192  # starts, about
+DURATIONS = np.array([LASTING, 2, 4, 8, 16])  # in starts
+_BY_DURATION = np.array([0.7, 0.075, 0.075, 0.075, 0.075])
 _EARLIER = 0.1  # the prior chance that a plume is older than the window
 
 
@@ -38,13 +40,19 @@ class Hypotheses:
 
     @cached_property
     def log_prior(self) -> Floats:
-        """Sources by starts."""
+        """Sources by durations by starts."""
         early = self.starts < self.clock.hours[0] - self.clock.step - 1e-9
         shares = np.where(early, _EARLIER / max(early.sum(), 1), (1 - _EARLIER) / (~early).sum())
         sources = np.where(self.allowed, -np.log(self.allowed.sum()), -np.inf)
-        return sources[:, None] + np.log(shares / shares.sum())
+        return sources[:, None, None] + np.log(np.outer(_BY_DURATION, shares / shares.sum()))
+
+    @cached_property
+    def stops(self) -> Floats:
+        """In hours, as durations by starts."""
+        return self.starts + self.spacing * DURATIONS[:, None]
 
     def moments(self, hours: Floats, traced: Floats) -> Moments:
         """Some hours, for ages that were traced at others."""
         times, unit = (hours - self.starts[0]) / self.spacing, self.transport.unit / self.spacing
-        return Moments(times, self.transport.columns(hours, traced), unit, len(self.starts))
+        columns = self.transport.columns(hours, traced)
+        return Moments(times, columns, unit, len(self.starts), DURATIONS)

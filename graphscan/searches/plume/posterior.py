@@ -1,19 +1,19 @@
-"""How likely each source, run and start is, allowing for flows that are not the model's."""
+"""How likely each source, run, duration and start is, allowing for wrong flows."""
 
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 
 import numpy as np
 
 from graphscan.plans.averaging import log_total
-from graphscan.searches.plume.evidence import Evidence, Term
+from graphscan.searches.plume.evidence import Evidence
 from graphscan.solvers.arrays import Floats, Ints
-from graphscan.solvers.plume.fit import affected_sums, log_ratios
+from graphscan.solvers.plume.fit import Weights, affected_sums
 
 BUDGET = 40_000  # nodes, summed over the plumes that one stage traces: about 0.1 s
 _REFINED = 32  # sources, at most, that are tried under every run
 _IMPLAUSIBLE, _MARGIN = 0.002, 1.0  # the share of the earliest starts that is cut off; hours kept
-_WRONG = 0.01  # the chance that the flows mislead about one reading
-_TRUSTED = 12.0  # the log-likelihood ratio up to which readings count as independent
+# The log-likelihood ratio up to which readings count as independent. A pulse's tail is less sure.
+_TRUSTED, _TRUSTED_OF_PULSES = 20.0, 12.0
 
 
 @dataclass(frozen=True)
@@ -23,39 +23,39 @@ class SourcePosterior:
     sources: Ints
     runs: Ints
     since: Floats  # the hour from which the source is traced
-    chances: Floats  # rows by starts; they sum to 1
+    chances: Floats  # rows by durations by starts; they sum to 1
 
     @classmethod
-    def of(cls, evidence: Evidence, weights: Floats) -> "SourcePosterior":
+    def of(cls, evidence: Evidence, weights: Weights) -> "SourcePosterior":
         """All sources under the first run; the likeliest then share their mass over all runs."""
         hypotheses, ratios = evidence.hypotheses, evidence.sums(weights)
-        power, transport = temper(ratios[hypotheses.allowed].max()), hypotheses.transport
+        power, transport = temper(ratios[hypotheses.allowed]), hypotheses.transport
         chances = _normalized(power * ratios + hypotheses.log_prior)
-        sources = np.flatnonzero(chances.any(axis=1))
+        sources = np.flatnonzero(chances.any(axis=(1, 2)))
         survey = cls(sources, 0 * sources, np.zeros(len(sources)), chances[sources])
         if transport.exact:
             return survey
-        head = _leading(survey.chances.sum(axis=1), evidence.table.costs[sources] * transport.runs)
+        head = _leading(survey.mass, evidence.table.costs[sources] * transport.runs)
         return survey._with(head, survey._refined(head, evidence, weights, power))
 
     def _refined(
-        self, rows: Ints, evidence: Evidence, weights: Floats, power: float
+        self, rows: Ints, evidence: Evidence, weights: Weights, power: float
     ) -> "SourcePosterior":
         """Some sources under every run, traced from just before their plausible starts."""
         hypotheses, moments = evidence.hypotheses, evidence.moments
         runs, starts = hypotheses.transport.runs, hypotheses.starts
-        begun = np.vstack([self.chances.sum(axis=0), self.chances[rows]]).cumsum(axis=1)
+        by_start = self.chances.sum(axis=1)
+        begun = np.vstack([by_start.sum(axis=0), by_start[rows]]).cumsum(axis=1)
         earliest = starts[(begun > _IMPLAUSIBLE * begun[:, -1:]).argmax(axis=1)] - _MARGIN
         since = np.repeat(np.minimum(earliest[1:], earliest[0]), runs)
         sources, numbers = np.repeat(self.sources[rows], runs), np.tile(np.arange(runs), len(rows))
         trace = hypotheses.transport.tracer(evidence.table.hours[: moments.columns[-1] + 1])
-        values = np.ascontiguousarray(weights.T)
         plumes = map(trace, sources.tolist(), numbers.tolist(), since.tolist())
         ratios = np.vstack(
-            [affected_sums(each, moments, values, evidence.sensors) for each in plumes]
+            [affected_sums(each, moments, weights, evidence.sensors) for each in plumes]
         )
         logs = np.where(
-            starts < since[:, None], -np.inf, power * ratios + hypotheses.log_prior[sources]
+            starts < since[:, None, None], -np.inf, power * ratios + hypotheses.log_prior[sources]
         )
         return SourcePosterior(
             sources, numbers, since, _normalized(logs) * self.chances[rows].sum()
@@ -63,17 +63,21 @@ class SourcePosterior:
 
     def _with(self, rows: Ints, others: "SourcePosterior") -> "SourcePosterior":
         """With other rows in the place of some."""
-        pairs = zip(astuple(self), astuple(others), strict=True)
+        pairs = zip(vars(self).values(), vars(others).values(), strict=True)
         fields = [np.concatenate([np.delete(own, rows, axis=0), new]) for own, new in pairs]
         order = np.argsort(fields[0], kind="stable")
         return SourcePosterior(*(each[order] for each in fields))
 
+    @property
+    def mass(self) -> Floats:
+        return self.chances.sum(axis=(1, 2))
+
     def of_sources(self, size: int) -> Floats:
-        return np.bincount(self.sources, self.chances.sum(axis=1), size).astype(float)
+        return np.bincount(self.sources, self.mass, size).astype(float)
 
     def thinned(self, draws: int) -> "SourcePosterior":
         """A systematic sample of the rows. Those that are sure of a draw keep their own mass."""
-        mass = self.chances.sum(axis=1)
+        mass = self.mass
         if np.count_nonzero(mass) <= draws:
             return self._reweighed(mass)
         ranked = np.sort(mass)[::-1]
@@ -85,23 +89,17 @@ class SourcePosterior:
 
     def _reweighed(self, mass: Floats) -> "SourcePosterior":
         rows = np.flatnonzero(mass)
-        starts = self.chances[rows] / self.chances[rows].sum(axis=1, keepdims=True)
-        chances = starts * (mass[rows, None] / mass.sum())
+        starts = self.chances[rows] / self.mass[rows, None, None]
+        chances = starts * (mass[rows, None, None] / mass.sum())
         return SourcePosterior(self.sources[rows], self.runs[rows], self.since[rows], chances)
 
 
-def reading_weights(term: Term) -> Floats:
-    """Each reading's log-likelihood ratio, steps by nodes, bounded so that none alone decides."""
-    (counts,), baseline = term.layer.series
-    ratios = log_ratios(term.effect, counts, baseline) * (baseline > 0)
-    right, wrong = np.log1p(-_WRONG), np.log(_WRONG)
-    return np.logaddexp(right + ratios, wrong) - np.logaddexp(wrong + ratios, right)
-
-
-def temper(best: float) -> float:
+def temper(ratios: Floats) -> float:
     """The power of the likelihood. One wrong flow misleads about many readings together, so the
     scatter of a log ratio grows as the root of its size."""
-    return float((1 + max(best, 0.0) / _TRUSTED) ** -0.5)
+    lasting, best = ratios[:, 0].max(), ratios.max()
+    trusted = _TRUSTED_OF_PULSES if best > lasting + 1 else _TRUSTED
+    return float((1 + max(best, 0.0) / trusted) ** -0.5)
 
 
 def _normalized(logs: Floats) -> Floats:

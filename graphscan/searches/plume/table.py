@@ -8,7 +8,7 @@ import numpy as np
 from graphscan.plans.averaging import Spread
 from graphscan.searches.plume.transport import Transport
 from graphscan.solvers.arrays import Flags, Floats, Ints
-from graphscan.solvers.plume.fit import Moments, Reach, affected_sums
+from graphscan.solvers.plume.fit import Moments, Reach, Weights, affected_sums
 from graphscan.solvers.watch import Watch
 
 _PIECES = 32  # of the sources, for workers and so that no array is huge
@@ -43,10 +43,10 @@ class AgeTable:
         whole = self.sizes.all() and self.kept[sensors].all()
         return bool(whole) and np.array_equal(hours, self.hours[: len(hours)])
 
-    def sums(self, moments: Moments, values: Floats, sensors: Flags) -> Floats:
-        """Sources by starts."""
-        sums = np.vstack([affected_sums(piece, moments, values, sensors) for piece in self.pieces])
-        return np.pad(sums, ((0, len(sensors) - len(sums)), (0, 0)))
+    def sums(self, moments: Moments, weights: Weights, sensors: Flags) -> Floats:
+        """Sources by durations by starts."""
+        sums = np.vstack([affected_sums(piece, moments, weights, sensors) for piece in self.pieces])
+        return np.pad(sums, ((0, len(sensors) - len(sums)), (0, 0), (0, 0)))
 
 
 def _mean_bytes(transport: Transport, hours: Floats, size: int, watch: Watch) -> float:

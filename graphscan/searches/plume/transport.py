@@ -3,8 +3,8 @@
 import datetime
 import numbers
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable
-from typing import Any
+from collections.abc import Hashable
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -18,8 +18,12 @@ from graphscan.solvers.heap import Heap
 from graphscan.solvers.plume.fit import NEVER, Reach
 from graphscan.solvers.plume.travel import downstream
 
-Tracer = Callable[[int, int, float], Reach]
-"""From a source, a run and its earliest start to the nodes reached. It serves one thread."""
+
+class Tracer(Protocol):
+    """From a source, a run and the hours when it is on to the nodes reached. For one thread."""
+
+    def __call__(self, source: int, run: int, since: float, until: float = np.inf) -> Reach: ...
+
 
 AHEAD = 12  # of the forecast: hours in a water network, and steps elsewhere
 _USAGE = (
@@ -59,6 +63,10 @@ class Transport(ABC):
     @abstractmethod
     def arrival_hours(self, clock: Clock) -> Floats:
         """Hours that serve the readings and the forecast, close enough to show an arrival."""
+
+    @abstractmethod
+    def hours_to_trace(self, hours: Floats) -> Floats:
+        """Hours that serve these, as far as the flows go."""
 
     @abstractmethod
     def tracer(self, hours: Floats) -> Tracer: ...
@@ -103,12 +111,15 @@ class Travel(Transport):
     def arrival_hours(self, clock: Clock) -> Floats:
         return np.array([np.inf])
 
+    def hours_to_trace(self, hours: Floats) -> Floats:
+        return hours[-1:] + 1
+
     def tracer(self, hours: Floats) -> Tracer:
         size = len(self.arcs.start) - 1
         heap = Heap(np.zeros(size + 1, np.int64), np.zeros(size + 1), np.zeros(size, np.int64))
         soonest, reached = np.full(size, hours[0]), np.zeros(size, np.int64)
 
-        def trace(source: int, run: int, since: float) -> Reach:
+        def trace(source: int, run: int, since: float, until: float = np.inf) -> Reach:
             nodes = reached[: downstream(self.arcs, self.travel, source, heap, soonest, reached)]
             ages, soonest[nodes] = soonest[nodes, None] / self.unit, hours[0]
             return Reach(np.array([0, len(nodes)]), nodes.astype(np.int32), ages)

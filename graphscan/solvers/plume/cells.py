@@ -14,6 +14,7 @@ from graphscan.solvers.jit import inline, inner, kernel
 
 Singles = NDArray[np.float32]
 Numbers = NDArray[np.int32]
+FIFO, LIFO = 2, 3
 
 
 class Pipes(NamedTuple):
@@ -23,6 +24,8 @@ class Pipes(NamedTuple):
     start: Ints  # each node's stretch of `incident`
     incident: Ints
     stored: Floats  # by node: a tank's first volume; NaN for others
+    capacity: Floats  # beyond which it overflows
+    mixing: Ints  # its EPANET code
     closed: Flags  # by node: a reservoir, which nothing that flows in affects
 
 
@@ -134,23 +137,40 @@ def _balance(pipes: Pipes, moved: Floats, node: int, period: int) -> tuple[float
 
 
 @inline
+def _stored_since(pipes: Pipes, moved: Floats, node: int, tick: int) -> int:
+    """The tick by which the water at an unmixed tank's outlet came in; 0 if it was there first."""
+    depth = pipes.stored[node] if pipes.mixing[node] == FIFO else 0.0
+    for period in range(tick - 1, -1, -1):
+        inflow, outflow = _balance(pipes, moved, node, period)
+        depth -= inflow if pipes.mixing[node] == FIFO else inflow - outflow
+        if inflow > 0 and depth <= 0:
+            return period + 1
+    return 0
+
+
+@inline
 def _fill(pipes: Pipes, moved: Floats, arcs: _Draft, node: int, tick: int, cell: int) -> None:
     """Add the arcs into one cell, and update a tank's volume."""
-    number, lag = arcs.number, arcs.lag
+    number, lag, entered = arcs.number, arcs.lag, tick
     inflow, outflow = _balance(pipes, moved, node, tick - 1)
     if np.isnan(pipes.stored[node]):  # more leaves than arrives where clean water is fed in
         held, total = (0.0 if inflow + outflow else 1.0), max(inflow, outflow)
     else:
         held, total = pipes.stored[node] + 1e-9, inflow
-        pipes.stored[node] = max(held + inflow - outflow, 0.0)
+        pipes.stored[node] = min(max(held + inflow - outflow, 0.0), pipes.capacity[node])
+    if pipes.mixing[node] >= FIFO:  # its cell has what flowed in at one earlier tick
+        entered = _stored_since(pipes, moved, node, tick)
+        if entered == 0:
+            return
+        held, total = 0.0, _balance(pipes, moved, node, entered - 1)[0]
     if held > 0:
         _add(arcs, number[tick - 1, node], cell, held / (held + total), 1.0)
     for at in range(pipes.start[node], pipes.start[node + 1]):
         link = pipes.incident[at]
-        weight = _inflow(pipes, link, node, moved[tick - 1, link]) / (held + total)
+        weight = _inflow(pipes, link, node, moved[entered - 1, link]) / (held + total)
         if weight <= 0:
             continue
-        time, through = _entry(moved, link, pipes.volume[link], tick)
+        time, through = _entry(moved, link, pipes.volume[link], entered)
         if time >= 0:
             origin = pipes.tails[link] + pipes.heads[link] - node if through else node
             earlier = _nearest(number, lag, origin, time)
@@ -180,6 +200,8 @@ def link_cells(pipes: Pipes, moved: Floats) -> Cells:
     """The cells of the volumes that move in each period through each link. It uses up `stored`."""
     (periods, links), size = moved.shape, len(pipes.stored)
     most, shape = periods * (links + size), (periods + 1, size)
+    for node in range(size):  # an unmixed tank may draw on links that now run the other way
+        most += periods * (pipes.start[node + 1] - pipes.start[node]) * (pipes.mixing[node] >= FIFO)
     ends = np.empty(most, np.int32), np.empty(most, np.int32)
     values = np.empty(most, np.float32), np.empty(most, np.float32)
     arcs = _Draft(np.full(shape, -1, np.int32), np.zeros(shape), ints(1, 0), *ends, *values)

@@ -58,14 +58,14 @@ def _record(work: Scratch, node: int, column: int, age: float, reached: int) -> 
 
 @kernel
 def spread(
-    cells: Cells, source: int, first: int, threshold: float, columns: Ints, work: Scratch
+    cells: Cells, source: int, on: tuple[int, int], threshold: float, columns: Ints, work: Scratch
 ) -> int:
     """List the nodes that the source reaches, with their ages at the ticks that have a column.
 
-    The source is on from the tick `first`, for as many ticks as `columns` has entries.
+    The source is `on` in a range of ticks. It is followed for as many as `columns` has entries.
     """
     size, tick, reached = cells.number.shape[1], 0, 0
-    for each in range(first, len(columns)):
+    for each in range(on[0], min(on[1], len(columns))):
         _mix(work, cells.number[each, source], 1.0, 0.0, threshold)
     for block in range(len(work.pending)):
         if not work.pending[block]:
