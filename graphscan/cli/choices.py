@@ -9,7 +9,7 @@ import networkx as nx
 import graphscan as gs
 from graphscan.cli.given import Options
 from graphscan.data.choice import built_in
-from graphscan.data.facts import facts_of
+from graphscan.data.facts import facts_of, warn_of
 from graphscan.errors import InputError
 
 SCORES = {  # NegativeBinomial is negative-binomial
@@ -105,6 +105,8 @@ def model(options: Options, graph: nx.Graph, usual: str) -> dict[str, Any]:
     """The count, the baseline and the score."""
     if options["adaptive"]:
         options.refuse(("baseline", "method"), "does not go with --adaptive")
+        if any("baseline" in data for data in graph.nodes.values()):
+            warn_of(graph, "The table's baselines are not used, since --adaptive estimates them.")
         options, usual = options.assuming(method="adaptive"), "negative-binomial"
     name = score_name(options) or usual
     if not SCORES[name]._reads.baseline:

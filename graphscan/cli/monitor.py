@@ -89,7 +89,7 @@ def monitor(**_: Any) -> int:
 def _run(given: Options, job: Job) -> None:
     title, as_json, outputs = title_of(given), given["as_json"], given["output"]
     kept = {} if given.of_groups(*_MODEL) else job.settings
-    if kept and "graph" not in given:
+    if kept or "adaptive" in given:
         given = given.assuming(**job.delivery.options | given.values)
     given = given if given.any_of(*TIMES) else given.assuming(persistent=3)
     if kept:

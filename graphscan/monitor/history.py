@@ -81,6 +81,10 @@ class History:
         gap = gaps.pop() if len(gaps) == 1 else None
         return None if isinstance(gap, datetime.timedelta) and gap.days >= 28 else gap
 
+    def even_gap(self) -> Any:
+        """Likewise, once there are enough steps to be sure."""
+        return self.gap() if len(self.dates) >= _EVEN else None
+
     def check_order(self, date: Any) -> None:
         try:
             late = not self.dates or isinstance(date, str) or date > self.dates[-1]
@@ -95,7 +99,7 @@ class History:
     def skips(self, date: Any) -> bool:
         """Whether a step of an even series lies between, by the wall clock and by elapsed time."""
         self.check_order(date)
-        if len(self.dates) < _EVEN or self.gap() is None or date <= (due := self.next_date()):
+        if self.even_gap() is None or date <= (due := self.next_date()):
             return False
         return not isinstance(date, datetime.datetime) or date.replace(tzinfo=None) > due.replace(
             tzinfo=None

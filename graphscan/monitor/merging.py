@@ -60,10 +60,22 @@ class Merger(NamedTuple):
 
     def _extend(self, history: History, steps: Steps) -> None:
         if steps.dates:
+            self._check_in_step(history, steps.dates)
             self._fill_up_to(history, steps.dates[0])
         for at in range(steps.counts.shape[-1]):
             date = steps.dates[at] if steps.dates else history.next_date(self.first_step)
             history.append(date, *steps.step(at))
+
+    def _check_in_step(self, history: History, dates: list[Any]) -> None:
+        """Counts for steps of another length or weekday would be scanned as the usual ones."""
+        history.check_order(dates[0])
+        gap = history.even_gap() if self.fills else None
+        for date in dates if gap and not getattr(dates[0], "tzinfo", None) else ():
+            if not isinstance(date, float) and (date - history.dates[-1]) % gap:
+                raise InputError(
+                    f"the step {when(date)} does not fit the monitor's, of which the next is "
+                    f"{when(history.next_date())}; correct the dates, or merge them with --step"
+                )
 
     def _preceded(self, steps: Steps, adjoining: bool) -> History:
         old = self.history

@@ -184,6 +184,27 @@ def test_a_file_far_ahead_is_refused_and_changes_nothing(job):
     assert job(ahead, "--stray-dates keep")["alerts"][-1]["date"] == "2024-11-03"
 
 
+def test_dates_out_of_step_are_refused_and_one_weeks_ahead_is_held_back(job):
+    job(flat(np.s_[:12]))
+    with pytest.raises(SystemExit, match="1"):
+        job(flat(np.s_[12:13]).shift(8, "h", axis=1))
+    today = flat([12, 30]).astype(float)
+    today.iloc[1:, 1] = np.nan
+    assert [each["date"] for each in job(today)["alerts"]] == ["2024-03-13"]
+
+
+@pytest.mark.parametrize("again", ["", "e.csv", "--adaptive"])
+def test_the_way_of_reading_is_remembered(job, again):
+    totals = flat(np.s_[:13]).cumsum(axis=1)
+    for part, flags in (
+        (totals.iloc[:, :12], "e.csv --adaptive --cumulative"),
+        (totals.iloc[:, 11:], again),
+    ):
+        part.to_csv("w.csv", index_label="id")
+        main(f"monitor --data w.csv --state s.json {flags}".split())
+    assert np.unique(gs.Monitor.load("s.json")._history.counts).tolist() == [3]
+
+
 def test_a_second_job_is_refused(job, monkeypatch, capsys):
     job(flat(np.s_[:12]))
     hold = "from graphscan.monitor import state\nwith state.locked('s.json'): input('held\\n')"
