@@ -45,7 +45,7 @@ def test_a_bad_row_of_samples_is_named(tmp_path):
 
 def test_nhdplus_and_letter_case(scan):
     alarms = "node,hour,value\n" + "".join(f"1,{hour},{int(hour > 4)}\n" for hour in range(1, 7))
-    table = "COMID,TOCOMID,LENGTHKM,TOTMA\n1,2,1,0.125\n2,3,2,-9999\n3,0,1,0.125\n"
+    table = "COMID,TOCOMID,LENGTHKM,TOTMA\n1,2,1,0.125\n2,3,2,-9999\n3.0,0.0,1,0.125\n"
     result = scan(table, "a.csv", alarms)
     assert np.diff([result.best.arrival[v] for v in "123"]).tolist() == [3, 6]
     assert "no travel time for 2" in " ".join(result.notes)

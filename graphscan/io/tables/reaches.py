@@ -12,6 +12,7 @@ from graphscan.data.files import FilePath
 from graphscan.data.wording import listing
 from graphscan.errors import InputError
 from graphscan.io.log import short
+from graphscan.io.tables import labels
 from graphscan.io.tables.cells import Table
 from graphscan.io.tables.edges import ENDS, headed_ends, read_edge_table
 from graphscan.io.tables.reading import Dialect, read_table
@@ -30,6 +31,7 @@ def read_reaches(path: FilePath, ends: Sequence[Any] | None, dialect: Dialect) -
     if (column := table.find("travel time")) is not None:
         hours = table.numbers(column)
     else:
+        pairs = np.vectorize(labels.loose, [object])(pairs)  # a GIS writes 101 as 101.0
         hours, outlet = _nhdplus_hours(table, pairs[:, 0], graph), pairs[:, 1] == "0"
         graph.add_nodes_from(pairs[:, 0])
         pairs, hours = pairs[~outlet], hours[~outlet]
