@@ -17,7 +17,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _GOALS = {"detect": goals.Detecting, "locate": goals.Locating}
-_STARTS: dict[str, Sequence[float]] = {"detect": (0,), "locate": (0, 4, 8, 12)}
+_STARTS: dict[str, Sequence[float]] = {"detect": (0,), "locate": (0, 6, 12)}
+_HOURS = {"detect": 24, "locate": 12}
 _FIGURES = {"detect": "mean hours to detect", "locate": "source in the first five"}
 
 
@@ -70,13 +71,14 @@ def place_sensors(
     fixed: Iterable[Hashable] = (),
     *,
     starts: Sequence[float] | None = None,
-    hours: int = 24,
+    hours: int | None = None,
     min_share: float = 0.001,
 ) -> Placement:
     """Choose nodes for `k` more sensors, which read once an hour.
 
     Every junction is as likely a source; in a river, every node. The choice is greedy, and to
-    detect it is then improved by exchanges. It is not proved to be the best.
+    detect it is then improved by exchanges. It is not proved to be the best. To locate, plumes
+    that reach under 10 of the candidates are left out, or fewer where most are so small.
 
     Parameters
     ----------
@@ -90,10 +92,11 @@ def place_sensors(
     fixed : collection of nodes
         Sensors that are there already.
     starts : sequence of float, optional
-        The hours of the model at which plumes begin. By default 0; and to locate also 4, 8 and 12,
+        The hours of the model at which plumes begin. By default 0; and to locate also 6 and 12,
         since the start is then unknown too.
-    hours : int
-        How long each is followed, as far as the flows go. A miss counts as this delay.
+    hours : int, optional
+        How long each is followed, as far as the flows go: 24 to detect, and 12 to locate. A miss
+        counts as this delay.
     min_share : float
         As for `Plume`.
 
@@ -109,6 +112,7 @@ def place_sensors(
           2  weir                  1.60         100%
     """
     check_choice("goal", goal, _GOALS)
+    hours = _HOURS[goal] if hours is None else hours
     check_whole("hours", hours, 1)
     check_number("min_share", min_share, 0, 1, ends="()")
     starts = _STARTS[goal] if starts is None else starts
@@ -125,6 +129,7 @@ def place_sensors(
     sources = everyone[[kind in (None, "junction") for kind in space.attribute("kind")]]
     sources = sources if len(sources) and not transport.exact else everyone
     seen = sightings(transport, sources, starts, hours, np.isin(everyone, old + free))
+    seen = seen.spreading() if goal == "locate" else seen
     chosen = goals.greedy(_GOALS[goal](seen, old), free, k)
     chosen = goals.exchanged(seen, old, chosen, free) if goal == "detect" else chosen
     placement, reached = Placement(space.nodes[at] for at in chosen), _GOALS[goal](seen, old)

@@ -9,6 +9,8 @@ from graphscan.searches.plume.transport import Transport
 from graphscan.solvers.arrays import Flags, Floats, Ints
 from graphscan.solvers.plume.fit import NEVER, Reach
 
+_WIDE = 10  # nodes
+
 
 class Sightings(NamedTuple):
     """A plume is a source and a start. Each node has a stretch of the rows."""
@@ -23,6 +25,15 @@ class Sightings(NamedTuple):
     def of(self, node: int) -> tuple[Ints, Floats]:
         rows = np.s_[self.start[node] : self.start[node + 1]]
         return self.plume[rows], self.delay[rows]
+
+    def spreading(self) -> "Sightings":
+        """Without the small plumes, which are many, and which few sensors could not locate."""
+        sizes = np.bincount(self.plume, minlength=len(self.source))
+        wide = sizes >= min(_WIDE, np.quantile(sizes, 0.75) // 2)
+        rows = wide[self.plume]
+        start, plume = np.r_[0, rows.cumsum()][self.start], (wide.cumsum() - 1)[self.plume[rows]]
+        by_plume = self.source[wide], self.begun[wide]
+        return Sightings(start, plume, self.delay[rows], *by_plume, self.hours)
 
 
 def sightings(
