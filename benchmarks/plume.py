@@ -58,7 +58,7 @@ def accuracy():
     print(
         "| Network | Plumes | Sensors | Connected | Plume | First five | 95% set | Size | Start |"
     )
-    for name, (path, count) in NETWORKS.items():
+    for name, (path, count) in list(NETWORKS.items())[:3]:  # troubles.py has Net6
         G, cases = gs.graphs.flows(path), list(plumes(path, count))
         scanner = gs.Scanner(G, **CHOICES)
         for coverage in (0.1, 1.0):
