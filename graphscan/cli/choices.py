@@ -143,7 +143,9 @@ def count(options: Options, graph: nx.Graph) -> Any:
     if names := options["stream"]:
         options.refuse(["count"], "does not go with --stream")
         names = [n if _from_table(options) else number_or_column(n, graph) for n in names]
-        return gs.Streams(names, best_subset=bool(options["best_streams"]))
+        return gs.Streams(
+            names, best_subset=bool(options["best_streams"]), **options.take("combine")
+        )
     if options.values.get("covariates") == "split" and (streams := facts_of(graph).streams):
         return gs.Streams(list(streams))
     named = "count" in options and not (_from_table(options) or facts_of(graph).events)

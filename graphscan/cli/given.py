@@ -32,7 +32,7 @@ _NEEDS = {
     "--lattice": "spacing",
     "--hops": "weight",
     "--persistent": "retrospective min_duration every",
-    "--stream": "best_streams",
+    "--stream": "best_streams combine",
     "an ewma or ewlr method as --estimate": "half_life",
     "a learned threshold": "memory",
     "a report, as with -o report.html": "title",

@@ -132,6 +132,7 @@ _DATA = [
     ("--prefix", "TEXT", "What the tags in --data have before a node's id, such as P_."),
     ("--stream", several("COLUMN"), "A stream of counts; repeat it."),
     ("--best-streams", bool, "Find the best subset of the streams."),
+    ("--combine", ["sum", "multivariate", "adjust"], "Sum the streams, or their own scores."),
     ("--lonlat/--planar", bool, "What the coordinates are."),
     ("--step", "LENGTH", "Merge into steps such as 15min, hour, day, week, month or year."),
     ("--day-first/--month-first dayfirst", bool, "How to read 01/02/2024."),

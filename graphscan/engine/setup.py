@@ -16,9 +16,10 @@ from graphscan.engine.refusals import Roles, check_choices, check_need
 from graphscan.errors import InputError, check_kind
 from graphscan.plans.base import MaximizingPlan, Plan
 from graphscan.plans.emerging import series_plan
-from graphscan.plans.layers import Problem, StreamProblem, smoothed, summed
+from graphscan.plans.layers import Problem, StreamProblem, smoothed
 from graphscan.plans.search import Search
 from graphscan.scores.base import Score
+from graphscan.scores.joint import COMBINATIONS, JointModel, summed
 from graphscan.scores.model import Model
 from graphscan.solvers.arrays import Flags
 from graphscan.temporal.baselines import Baseline
@@ -63,22 +64,37 @@ class Setup:
         streams = {name: self._inputs(*data) for name, data in split.items()}
         inputs, *others = streams.values()
         inputs.check_aligned(others)
-        models = [self._model(each, tested) for each in streams.values()]
-        problem = Problem(models[0], self.score._signs, self.time or Persistent(1))
-        if isinstance(count, Streams):
-            shared = summed(models), problem.signs, problem.time, tuple(streams)
-            problem = StreamProblem(*shared, models=tuple(models), best_subset=count.best_subset)
+        problem = self._problem(count, streams, tested)
         for own in filter(_is_regional, (each for _, each in split.values())):
             self._check_regional(count, inputs, tested)
             problem = replace(problem, regional=(own, own._window(inputs.history, inputs.span)))
         if self.search._has(Trait.FLOW):
             problem = replace(problem, labels=inputs.labels)
-        plan, by_step = self.plan, problem.regional or isinstance(self.time, Emerging)
-        plan = series_plan(plan) if by_step and isinstance(plan, MaximizingPlan) else plan
         sampled = self._check_sample(inputs, tested)
         read = (note for each in streams.values() for note in each.notes)
         notes = dict.fromkeys([*self.space.facts.notes, *self._notes(inputs), *unread, *read])
-        return Analysis(plan, problem, streams, sampled, tuple(notes))
+        return Analysis(self._plan_for(problem), problem, streams, sampled, tuple(notes))
+
+    def _problem(self, count: NodeData, streams: dict[Hashable, Inputs], tested: bool) -> Problem:
+        models = {name: self._model(each, tested) for name, each in streams.items()}
+        shared = self.score._signs, self.time or Persistent(1)
+        if not isinstance(count, Streams):
+            return Problem(models[None], *shared)
+        if count.combine != "sum":
+            joint = JointModel.of(models, COMBINATIONS[count.combine])
+            return Problem(joint, *shared, tuple(streams))
+        own = tuple(models.values())
+        return StreamProblem(
+            summed(own), *shared, tuple(streams), models=own, best_subset=count.best_subset
+        )
+
+    def _plan_for(self, problem: Problem) -> Plan:
+        """Where a score is no function of two sums, the search's sets are scored one by one."""
+        if not isinstance(plan := self.plan, MaximizingPlan):
+            return plan
+        joint = isinstance(problem.model, JointModel) and not plan.joint
+        by_step = problem.regional or isinstance(self.time, Emerging)
+        return series_plan(plan) if joint or by_step else plan
 
     def split(
         self, count: NodeData, baseline: NodeData

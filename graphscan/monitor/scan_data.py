@@ -76,6 +76,8 @@ class ScanData:
                 "this monitor estimates baselines; to give them, make it with baseline=None"
             )
         given = score._reads.baseline and not estimated
+        if isinstance(count, Streams) and count.combine != "sum":
+            raise InputError("a Monitor takes only streams that are summed; use scan or a Scanner")
         split = self.setup.split(count, self.baseline if baseline is None else baseline)
         streams = tuple(split) if isinstance(count, Streams) else None
         if history.dates and streams != history.streams:

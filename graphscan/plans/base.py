@@ -87,6 +87,7 @@ class MaximizingPlan(Plan):
 
     parts = 1  # that can be searched side by side
     penalty = 0.0  # per node
+    joint = False  # whether it has a kernel for scores of several channels
     prunes = False  # whether a layer costs so much that bounding several at once pays
 
     @abstractmethod
@@ -133,6 +134,8 @@ class MaximizingPlan(Plan):
 
     def ceiling(self, task: Task) -> float:
         """A quick bound on every set in a layer: the best of all subsets."""
+        if task.layer.is_joint:
+            return np.inf
         best_subset(task, np.arange(len(task.taken)))
         return float(task.tally.score[0])
 

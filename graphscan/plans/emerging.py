@@ -1,4 +1,4 @@
-"""Plans for what is no function of two sums: emerging clusters, and regional baselines."""
+"""Plans for what is no function of two sums: emerging, regional and joint scores."""
 
 from abc import abstractmethod
 from collections.abc import Iterator
@@ -47,7 +47,7 @@ class _Wrapper(MaximizingPlan):
 
     def ceiling(self, task: Task) -> float:
         """A set scores no more than if each step had its own rate, and its own best subset."""
-        if task.layer.problem.regional:
+        if task.layer.problem.regional or task.layer.is_joint:
             return np.inf
         steps = [
             task._replace(layer=layer, tally=Tally.blank(1)) for layer in _single_steps(task.layer)

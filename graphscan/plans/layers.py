@@ -8,14 +8,15 @@ from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from itertools import combinations
-from typing import Any
 
 import numpy as np
 
 from graphscan.data.dates import Labels
+from graphscan.scores.joint import JointModel, draw_each, summed
 from graphscan.scores.model import Model, View
 from graphscan.solvers.arrays import Floats, Ints
-from graphscan.solvers.forms import KULLDORFF, Form
+from graphscan.solvers.forms import Form
+from graphscan.solvers.joint import Joint
 from graphscan.temporal.baselines import Baseline
 from graphscan.temporal.windows import Persistent, Smoothed, Time
 
@@ -31,12 +32,16 @@ class Layer:
     def mass(self) -> Floats:
         return self.problem.model.mass
 
+    @property
+    def weights(self) -> Floats:
+        """The baselines of its steps."""
+        own = self.view.weights
+        return (self.problem.model.weights if own is None else own)[self.steps]
+
     @cached_property
     def series(self) -> tuple[Floats, Floats]:
         """Counts, negated for the low direction, and baselines, both step by step."""
-        return self.form.sign * self.view.counts[:, self.steps], self.problem.model.weights[
-            self.steps
-        ]
+        return self.form.sign * self.view.counts[:, self.steps], self.weights
 
     @cached_property
     def counts(self) -> Floats:
@@ -46,7 +51,7 @@ class Layer:
 
     @cached_property
     def baseline(self) -> Floats:
-        return self.problem.model.weights[self.steps].sum(axis=0)
+        return self.weights.sum(axis=0)
 
     @cached_property
     def priorities(self) -> Floats:
@@ -58,8 +63,23 @@ class Layer:
     def orders(self) -> Ints:
         return np.argsort(-self.priorities)
 
+    @property
+    def is_joint(self) -> bool:
+        return self.view.channels is not None
+
+    @cached_property
+    def joint(self) -> tuple[Joint, Floats, Floats]:
+        """Its score, counts as rows by nodes by channels, and baselines as nodes by channels."""
+        model, channels = self.problem.model, self.view.channels
+        assert isinstance(model, JointModel)
+        assert channels is not None
+        counts = np.ascontiguousarray(channels[:, :, self.steps].sum(axis=2).swapaxes(1, 2))
+        return model.joint(self.form.sign, self.steps), counts, model.baselines(self.steps)
+
     def row(self, row: int) -> "Layer":
-        return replace(self, view=self.view._replace(counts=self.view.counts[row : row + 1]))
+        view, own = self.view, slice(row, row + 1)
+        channels = None if view.channels is None else view.channels[own]
+        return replace(self, view=view._replace(counts=view.counts[own], channels=channels))
 
     def endings(self) -> list["Layer"]:
         """The layers of the last step, the last two, and so on."""
@@ -84,7 +104,7 @@ class Problem:
 
     @property
     def observed(self) -> Floats:
-        return self.model.values[None]
+        return self.model.observed[None]
 
     @property
     def cells(self) -> int:
@@ -125,7 +145,7 @@ class StreamProblem(Problem):
         return sum(model.cells for model in self.models)
 
     def draw(self, rng: np.random.Generator, rows: int) -> Floats:
-        return np.stack([model.draw(rng, rows) for model in self.models], axis=1)
+        return draw_each(self.models, rng, rows)
 
     def layers(self, values: Floats, promising: Pruner | None = None) -> Iterator[Layer]:
         assert self.streams is not None
@@ -137,24 +157,6 @@ class StreamProblem(Problem):
                     model, self.signs, self.time, tuple(self.streams[at] for at in subset)
                 )
                 yield from part.layers(values[:, subset].sum(axis=1))
-
-
-def summed(models: list[Model]) -> Model:
-    """One model for several streams. Each keeps its own overall rate, where the score has one."""
-
-    def total(term: Callable[[Model], Any]) -> Any:
-        return sum(map(term, models))
-
-    form, cases = models[0].form, total(lambda model: model.form.total_count)
-    return replace(
-        models[0],
-        form=Form(KULLDORFF, 1.0, 1.0, cases, cases) if form.kind == KULLDORFF else form,
-        values=total(lambda model: model.values),
-        weights=total(lambda model: model.form.rate * model.weights),
-        count=total(lambda model: model.count),
-        expected=total(lambda model: model.expected),
-        mass=total(lambda model: model.mass),
-    )
 
 
 def smoothed(model: Model, time: Smoothed) -> Model:

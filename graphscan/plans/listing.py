@@ -12,6 +12,7 @@ from graphscan.plans.regions import Regions
 from graphscan.solvers.arrays import Floats, Ints
 from graphscan.solvers.emerging import pooled
 from graphscan.solvers.forms import evaluate
+from graphscan.solvers.joint import score_joint_regions
 from graphscan.solvers.regions import TAKEN, Limits, score_regions
 from graphscan.temporal.windows import Emerging
 
@@ -24,7 +25,10 @@ def doubt_sums(task: Task) -> None:
 
 
 def tally_regions(task: Task, chunks: Iterable[Regions], limits: Limits) -> None:
-    layer = task.layer
+    if (layer := task.layer).is_joint:
+        for row in task.rows():
+            _tally_joint(row, chunks, limits)
+        return
     counts, baseline = layer.series
     if not isinstance(layer.problem.time, Emerging):
         counts, baseline = layer.counts[:, None], layer.baseline[None]
@@ -43,6 +47,22 @@ def tally_regions(task: Task, chunks: Iterable[Regions], limits: Limits) -> None
             nodes, details = regions.describe(winner)
             expected = sums[winner, 1 : 1 + steps] if layer.problem.regional else None
             task.found.append(assess(layer, nodes, 0.0, details, expected))
+
+
+def _tally_joint(task: Task, chunks: Iterable[Regions], limits: Limits) -> None:
+    joint, counts, baseline = task.layer.joint
+    values = np.column_stack([np.where(task.taken, TAKEN, 1.0), baseline, counts[0]])
+    doubt_sums(task)
+    for number, regions in enumerate(chunks):
+        if number and task.watch.stop[0]:
+            task.tally.bound[:] = np.inf
+            return
+        winner = score_joint_regions(joint, regions.sums(values), limits, task.tally)
+        if winner >= 0 and len(task.tally.chosen):
+            nodes, details = regions.describe(winner)
+            task.found.append(
+                Finding(np.sort(nodes), task.tally.score[0].item(), 0.0, task.layer, details)
+            )
 
 
 def _regional_baselines(layer: Layer, regions: Regions, steps: int) -> Floats:

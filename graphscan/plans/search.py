@@ -46,7 +46,7 @@ class Search(Choice):
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
         if cls._uses_hooks("_plan"):
-            cls._offers = cls._offers | {Trait.FIXED_SETS}
+            cls._offers = cls._offers | {Trait.FIXED_SETS, Trait.LISTED}
 
     def sets(self, G: nx.Graph) -> Iterable[Iterable[Hashable]]:
         """The hook of a search of your own: yield each set of nodes that may be a cluster.

@@ -17,6 +17,7 @@ from graphscan.solvers.arrays import Floats, Ints
 from graphscan.solvers.cases import Cases, Windows, scan_cases
 from graphscan.solvers.circles import ZoneRules, best_zones, scan_circles
 from graphscan.solvers.forms import BERNOULLI, KULLDORFF, POISSON
+from graphscan.solvers.joint import scan_joint_zones
 from graphscan.solvers.neighborhoods import Neighborhoods
 from graphscan.solvers.regions import Limits
 from graphscan.solvers.tally import NEIGHBORHOOD, Tally
@@ -34,6 +35,8 @@ class Outline:
 
 
 class ZonePlan(NeighborhoodPlan):
+    joint = True
+
     def __init__(
         self,
         space: Space,
@@ -54,8 +57,26 @@ class ZonePlan(NeighborhoodPlan):
 
     def scan(self, task: Task) -> None:
         layer, neighborhoods = task.layer, self.index[task.part].neighborhoods
-        data = layer.form, np.ascontiguousarray(layer.counts.T), layer.baseline
-        scan_circles(neighborhoods, self._rules(layer), *data, task.taken, task.tally)
+        rules = self._rules(layer)
+        if not layer.is_joint:
+            data = layer.form, np.ascontiguousarray(layer.counts.T), layer.baseline
+            return scan_circles(neighborhoods, rules, *data, task.taken, task.tally)
+        joint, rows, baseline = layer.joint
+        for row, counts in enumerate(rows):
+            tally = task.tally.rows(slice(row, row + 1))
+            scan_joint_zones(
+                neighborhoods, rules, joint, counts, baseline, task.taken, tally, False
+            )
+
+    def _raise_best(self, part: int, layer: Layer, scores: Floats, sizes: Ints) -> None:
+        """Raise each neighborhood's score to that of its best zone, and note that zone's size."""
+        zoned = self.index[part].neighborhoods, self._rules(layer)
+        if not layer.is_joint:
+            return best_zones(*zoned, layer.form, layer.counts[0], layer.baseline, scores, sizes)
+        joint, counts, baseline = layer.joint
+        tally = Tally.blank(len(scores))._replace(score=scores, size=sizes)
+        taken = np.zeros(len(baseline), bool)
+        scan_joint_zones(*zoned, joint, counts[0], baseline, taken, tally, True)
 
     def tally_rows(self, layers: Layers, tally: Tally, watch: Watch) -> None:
         listed = set()
@@ -127,8 +148,7 @@ class ZonePlan(NeighborhoodPlan):
                 problem.time._scanned_every is None
             ):  # else all windows meet, and only the best counts
                 scores[:] = 0.0
-            data = layer.form, layer.counts[0], layer.baseline
-            best_zones(neighborhoods, self._rules(layer), *data, scores, sizes)
+            self._raise_best(part, layer, scores, sizes)
             best = firsts + scores.reshape(-1, kinds).argmax(axis=1)
             rows.append((scores[best], best, sizes[best]))
             windows.append((layer.steps.start, layer.steps.stop))
@@ -153,7 +173,8 @@ def _apart(scores: Floats, starts: Ints, stops: Ints) -> Iterator[int]:
 def _is_ongoing_rise(layer: Layer) -> bool:
     """Whether a layer is of cases, in the high direction, in a prospective window."""
     counted = layer.form.kind in (POISSON, KULLDORFF, BERNOULLI) and layer.form.sign > 0
-    return counted and layer.problem.time._scanned_every is not None
+    plain = not layer.is_joint and layer.view.weights is None
+    return counted and plain and layer.problem.time._scanned_every is not None
 
 
 def _cases(longest: Layer) -> Cases | None:

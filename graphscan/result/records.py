@@ -110,7 +110,9 @@ class Cluster:
     rates : tuple of float
         The relative risk at each step of an emerging cluster.
     streams : tuple
-        The data streams that were summed.
+        The data streams that were summed or combined.
+    by_stream : mapping
+        Where streams or categories are scored apart, the count and the expected count of each.
     center, k, radius
         The neighborhood or circle in which the set was found. An ellipse's `radius` is half of its
         short axis.
@@ -183,6 +185,7 @@ class Cluster:
     grab_samples: Mapping[Hashable, float] | None = added(None)
     linkers: frozenset[Hashable] | None = added(None)
     stop: Any = added(None)
+    by_stream: Mapping[Hashable, tuple[float, float]] | None = added(None)
     observations: int | None = field(default=None, compare=False, metadata={"formerly": None})
 
     @property

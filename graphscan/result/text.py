@@ -9,7 +9,7 @@ from typing import Any
 from graphscan.data.dates import days_between
 from graphscan.data.notes import Note, Topic, restored_notes
 from graphscan.data.traits import Trait
-from graphscan.data.wording import rough, when
+from graphscan.data.wording import number, rough, when
 from graphscan.result.parts import WIDTH, Line, is_a_group, named
 from graphscan.result.records import Cluster, ScanRecord
 from graphscan.result.words import distance_unit, figures
@@ -100,7 +100,10 @@ def description(result: ScanRecord, cluster: Cluster) -> Iterator[Line]:
         yield Line(f"{what}: {named(cluster.no_data, names)}", not group)
     if zone and result.search._has(Trait.CENTERS):
         yield zone.line(names, distance_unit(result))
-    if cluster.streams:
+    if cluster.by_stream:
+        own = (f"{k}: {number(x)} ({number(e)})" for k, (x, e) in cluster.by_stream.items())
+        yield Line(f"observed (expected) in {'; '.join(own)}")
+    elif cluster.streams:
         yield Line(f"streams: {', '.join(map(str, cluster.streams))}")
     if cluster.rates:
         yield Line(f"risk by step: {', '.join(f'{rate:.2f}' for rate in cluster.rates)}")

@@ -24,7 +24,7 @@ _SIGNS = {"high": (1.0,), "low": (-1.0,), "both": (1.0, -1.0)}
 LIKELIHOOD = frozenset({Trait.CONVEX, Trait.LIKELIHOOD})
 OF_CASES = frozenset({Trait.CASES, Trait.COUNTED})
 # Of the scores that compare each value with its own expectation
-EXPECTATION_BASED = LIKELIHOOD | {Trait.RISK_BY_STEP, Trait.SUMMABLE}
+EXPECTATION_BASED = LIKELIHOOD | {Trait.RISK_BY_STEP, Trait.SUMMABLE, Trait.COMBINABLE}
 
 
 class Reads(NamedTuple):

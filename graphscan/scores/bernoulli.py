@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 
 from graphscan.data.inputs import Inputs
+from graphscan.data.traits import Trait
 from graphscan.errors import InputError
 from graphscan.scores.base import LIKELIHOOD, OF_CASES, DirectedScore, require_whole
 from graphscan.scores.model import Model, conditional_form
@@ -27,7 +28,7 @@ class Bernoulli(DirectedScore):
     Kulldorff (1997). A spatial scan statistic.
     """
 
-    _offers = LIKELIHOOD | OF_CASES
+    _offers = LIKELIHOOD | OF_CASES | {Trait.COMBINABLE}
 
     def _model(self, inputs: Inputs) -> Model:
         count, population = inputs.cases()

@@ -47,7 +47,7 @@ class Kulldorff(DirectedScore):
     trend: Literal["fit", "stratified"] | float | None = added(None)
     period: int | None = added(None)
 
-    _offers = LIKELIHOOD | OF_CASES | {Trait.SUMMABLE, Trait.POINT_COUNTS}
+    _offers = LIKELIHOOD | OF_CASES | {Trait.SUMMABLE, Trait.COMBINABLE, Trait.POINT_COUNTS}
 
     def __post_init__(self) -> None:
         super().__post_init__()

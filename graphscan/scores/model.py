@@ -21,6 +21,8 @@ class View(NamedTuple):
     form: Form
     rows: slice = slice(None)
     levels: Floats | None = None  # what upper level sets go by, if not count / baseline
+    weights: Floats | None = None  # steps by nodes, if not the model's
+    channels: Floats | None = None  # rows by channels by steps by nodes, under a joint score
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,11 @@ class Model:
     against_outside: bool = False  # whether a limit on the risk compares it with that outside
 
     has_background: ClassVar[bool] = False  # whether the score has learned that itself
+
+    @property
+    def observed(self) -> Floats:
+        """The data in the form of one replicate."""
+        return self.values
 
     @property
     def cells(self) -> int:

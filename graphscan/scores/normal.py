@@ -47,7 +47,7 @@ class Normal(DirectedScore):
     """
 
     _words = MEASUREMENTS._replace(expected="overall mean", ratio=None)
-    _offers = LIKELIHOOD | {Trait.COUNTED}
+    _offers = LIKELIHOOD | {Trait.COUNTED, Trait.COMBINABLE}
     _reads = Reads(baseline=False, repeats=True)
 
     def _model(self, inputs: Inputs) -> Model:

@@ -41,7 +41,7 @@ class Permutation(DirectedScore):
     _: KW_ONLY
     period: int = added(1)
 
-    _offers = LIKELIHOOD | OF_CASES | {Trait.SUMMABLE, Trait.CASE_LISTS}
+    _offers = LIKELIHOOD | OF_CASES | {Trait.SUMMABLE, Trait.COMBINABLE, Trait.CASE_LISTS}
     _requires = (Need(Trait.WINDOWS),)
     _reads = Reads(baseline=False)
 

@@ -30,7 +30,9 @@ class Circles(ListingSearch):
     within: Neighborhood | None = None
     max_share: float = 0.5
 
-    _offers = frozenset({Trait.RISING_RISK, Trait.FIXED_SETS, Trait.CENTERS, Trait.GUMBEL})
+    _offers = frozenset(
+        {Trait.RISING_RISK, Trait.FIXED_SETS, Trait.LISTED, Trait.CENTERS, Trait.GUMBEL}
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -47,7 +47,9 @@ class Disks(ListingSearch):
     variant: Literal["alldisks", "moredisks", "center", "cNet"] = "alldisks"
 
     _scope = Scope("the best disk")
-    _offers = frozenset({Trait.RISING_RISK, Trait.FIXED_SETS, Trait.SHAPES, Trait.GUMBEL})
+    _offers = frozenset(
+        {Trait.RISING_RISK, Trait.FIXED_SETS, Trait.LISTED, Trait.SHAPES, Trait.GUMBEL}
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -54,7 +54,7 @@ class Ellipses(ListingSearch):
     ratios: Sequence[float] = (1.5, 2, 3, 4, 5)
     turns: Sequence[int] = (4, 6, 9, 12, 15)
 
-    _offers = frozenset({Trait.CENTERS, Trait.GUMBEL})
+    _offers = frozenset({Trait.LISTED, Trait.CENTERS, Trait.GUMBEL})
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -51,7 +51,9 @@ class Rectangles(ListingSearch):
     angles: Sequence[float] = (0,)
 
     _scope = Scope("the best rectangle")
-    _offers = frozenset({Trait.RISING_RISK, Trait.FIXED_SETS, Trait.SHAPES, Trait.GUMBEL})
+    _offers = frozenset(
+        {Trait.RISING_RISK, Trait.FIXED_SETS, Trait.LISTED, Trait.SHAPES, Trait.GUMBEL}
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -11,8 +11,9 @@ from functools import partial
 import numpy as np
 
 from graphscan.data.notes import Note, Topic
-from graphscan.plans.layers import Problem, StreamProblem, summed
+from graphscan.plans.layers import Problem, StreamProblem
 from graphscan.scores import unevenness
+from graphscan.scores.joint import summed
 from graphscan.scores.model import Model
 from graphscan.solvers.arrays import Flags, Floats
 from graphscan.solvers.forms import BERNOULLI, EXPONENTIAL, GAUSSIAN, LINEAR, NORMAL, POISSON, Form
