@@ -24,6 +24,7 @@ from graphscan.scanner import Scanner, scan
 from graphscan.scores.additive import Additive
 from graphscan.scores.base import Score
 from graphscan.scores.bernoulli import Bernoulli
+from graphscan.scores.categories import Multinomial, Ordinal
 from graphscan.scores.exponential import Exponential
 from graphscan.scores.gauge import Gauge
 from graphscan.scores.gaussian import Gaussian, GaussianVariance
@@ -35,6 +36,7 @@ from graphscan.scores.permutation import Permutation
 from graphscan.scores.poisson import Poisson
 from graphscan.scores.pvalues import PValues
 from graphscan.scores.sensor import Sensor
+from graphscan.scores.survival import Survival
 from graphscan.searches.bayesian import Bayesian
 from graphscan.searches.circles import Circles
 from graphscan.searches.connected import Connected
@@ -81,10 +83,12 @@ __all__ = [
     "Interrupted",
     "Kulldorff",
     "Monitor",
+    "Multinomial",
     "Multiscan",
     "Nearest",
     "NegativeBinomial",
     "Normal",
+    "Ordinal",
     "PValues",
     "Permutation",
     "Persistent",
@@ -102,6 +106,7 @@ __all__ = [
     "Smoothed",
     "Streams",
     "Subsets",
+    "Survival",
     "UpperLevelSet",
     "datasets",
     "evaluate",

@@ -56,7 +56,9 @@ def data_for(score, rng, shape):
         return (
             rng.choice([0.01, 0.1, 0.3, 0.5, 1], shape) if tied else rng.random(shape) ** 2
         ), mean
-    if name == "Exponential":
+    if name in ("Ordinal", "Multinomial"):
+        return rng.poisson(rng.choice([0.3, 1, 4], (*mean.shape, 3))), mean
+    if name in ("Exponential", "Survival"):
         values = rng.exponential(mean * risk)
         return (np.ceil(values) if tied else values), mean
     values = rng.normal(0 if name == "Additive" else mean, 2 * np.sqrt(risk), shape)

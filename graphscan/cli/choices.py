@@ -70,6 +70,8 @@ def score_name(options: Options) -> str | None:
 
 def _score(name: str, options: Options, graph: nx.Graph, baseline: Any) -> Any:
     ready = {"trend": options["trend"] and number_or_column(options["trend"], nx.Graph())}
+    if name == "survival" and "censored" in options:
+        ready["censored"] = number_or_column(options["censored"], graph)
     for key in inspect.signature(SCORES[name]).parameters.keys() & {"std", "tpr", "fpr"}:
         ready[key] = number_or_column(options[key] or key, graph)
         if key not in options and not any(ready[key] in data for data in graph.nodes.values()):

@@ -170,6 +170,7 @@ _SCORE = [
     ("--std", "COLUMN|NUMBER", "The Gaussian scores' deviation; estimated if the baseline is."),
     ("--tpr", "COLUMN|NUMBER", "A sensor's true-positive rate."),
     ("--fpr", "COLUMN|NUMBER", "Its false-positive rate."),
+    ("--censored", "COLUMN|NUMBER", "For survival: 1 where a time ended without the event."),
     ("--dispersion-size", float, "For negative-binomial: smaller is noisier; else estimated."),
     ("--trend", "fit|stratified|GROWTH", "For kulldorff: a change over time everywhere."),
     ("--cycle", int, "For permutation and kulldorff: adjust for it, as 7 for weekdays."),

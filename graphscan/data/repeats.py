@@ -8,12 +8,22 @@ import numpy as np
 
 from graphscan.data.space import Space
 from graphscan.errors import InputError
-from graphscan.solvers.arrays import Floats
+from graphscan.solvers.arrays import Flags, Floats, Ints
 
 
 class Repeats(NamedTuple):
     values: Floats  # cell after cell
     sizes: Floats  # nodes by steps: how many each cell has
+
+    def within(self, cells: Flags) -> "Repeats":
+        kept = np.repeat(cells.ravel(), self.sizes.ravel().astype(np.int64))
+        return Repeats(self.values[kept], self.sizes * cells)
+
+
+def cell_sums(cells: Ints, shape: tuple[int, ...], span: int, values: Floats) -> Floats:
+    """Values summed into their cells of nodes by steps; the last steps of that, by nodes."""
+    sums = np.bincount(cells, values, shape[0] * shape[1]).reshape(shape)
+    return np.array(sums[:, -span:].T, float, order="C")
 
 
 def _is_list(value: Any) -> bool:

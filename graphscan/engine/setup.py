@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from graphscan.data.categories import by_category
 from graphscan.data.inputs import Inputs, NodeData
 from graphscan.data.notes import Note, Topic
 from graphscan.data.repeats import split_repeats
@@ -19,6 +20,7 @@ from graphscan.plans.emerging import series_plan
 from graphscan.plans.layers import Problem, StreamProblem, smoothed
 from graphscan.plans.search import Search
 from graphscan.scores.base import Score
+from graphscan.scores.categories import CategoryScore
 from graphscan.scores.joint import COMBINATIONS, JointModel, summed
 from graphscan.scores.model import Model
 from graphscan.solvers.arrays import Flags
@@ -76,8 +78,11 @@ class Setup:
         return Analysis(self._plan_for(problem), problem, streams, sampled, tuple(notes))
 
     def _problem(self, count: NodeData, streams: dict[Hashable, Inputs], tested: bool) -> Problem:
-        models = {name: self._model(each, tested) for name, each in streams.items()}
         shared = self.score._signs, self.time or Persistent(1)
+        if isinstance(self.score, CategoryScore):
+            self._note_gaps(next(iter(streams.values())))
+            return Problem(self.score._of_streams(streams, tested), *shared, tuple(streams))
+        models = {name: self._model(each, tested) for name, each in streams.items()}
         if not isinstance(count, Streams):
             return Problem(models[None], *shared)
         if count.combine != "sum":
@@ -99,6 +104,9 @@ class Setup:
     def split(
         self, count: NodeData, baseline: NodeData
     ) -> dict[Hashable, tuple[NodeData, NodeData]]:
+        if isinstance(self.score, CategoryScore):
+            counts = by_category(self.space, count, bool(self.time), self.score._ordered)
+            return {name: (each, None) for name, each in counts.items()}
         if not isinstance(count, Streams):
             return {None: (count, baseline)}
         self.check(count)
@@ -135,13 +143,16 @@ class Setup:
 
     def _model(self, inputs: Inputs, tested: bool) -> Model:
         model = self.score._model(inputs)
-        if not inputs.complete and inputs.repeats is None and not self.space.facts.events:
-            inputs.note(_gaps(inputs, "reading" if self.partial else "data"))
+        self._note_gaps(inputs)
         if tested:
             self.score._check_null(inputs, model)
         if isinstance(self.time, Smoothed) and not inputs.averaged:
             model, inputs.span = smoothed(model, self.time), 1
         return model
+
+    def _note_gaps(self, inputs: Inputs) -> None:
+        if not inputs.complete and inputs.repeats is None and not self.space.facts.events:
+            inputs.note(_gaps(inputs, "reading" if self.partial else "data"))
 
     def _check_regional(self, count: NodeData, inputs: Inputs, tested: bool) -> None:
         if np.isnan(inputs.history).any():

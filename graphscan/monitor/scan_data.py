@@ -76,6 +76,8 @@ class ScanData:
                 "this monitor estimates baselines; to give them, make it with baseline=None"
             )
         given = score._reads.baseline and not estimated
+        if score._reads.individuals:
+            raise InputError(f"a Monitor cannot take {score!r}; use scan or a Scanner")
         if isinstance(count, Streams) and count.combine != "sum":
             raise InputError("a Monitor takes only streams that are summed; use scan or a Scanner")
         split = self.setup.split(count, self.baseline if baseline is None else baseline)

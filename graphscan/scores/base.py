@@ -33,6 +33,7 @@ class Reads(NamedTuple):
     baseline: bool = True
     gaps: bool = False  # nodes that lack a value
     repeats: bool = False  # a list of values in one cell
+    individuals: bool = False  # whose outcomes replicates shuffle, which a monitor cannot keep
 
 
 class Score(Choice):

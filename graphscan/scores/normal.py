@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from graphscan.data.inputs import Inputs
+from graphscan.data.repeats import cell_sums
 from graphscan.data.traits import Trait
 from graphscan.scores.base import LIKELIHOOD, DirectedScore, Reads
 from graphscan.scores.model import Model, presence, shuffler
@@ -52,7 +53,7 @@ class Normal(DirectedScore):
 
     def _model(self, inputs: Inputs) -> Model:
         if inputs.repeats is not None:
-            return _of_repeats(inputs, *inputs.repeats)
+            return _of_repeats(inputs, *inputs.repeats.within(inputs.present))
         known, everything = inputs.count[inputs.present], np.zeros(inputs.count.shape)
         everything[inputs.present] = 1.0 + _standardized(known)  # so that the null's rate is 1
         values, total, (ones, mass) = inputs.recent(everything), float(known.size), presence(inputs)
@@ -64,18 +65,12 @@ class Normal(DirectedScore):
 def _of_repeats(inputs: Inputs, known: Floats, sizes: Floats) -> Model:
     total, standard = float(known.size), 1.0 + _standardized(known)
     cells = np.repeat(np.arange(sizes.size), sizes.ravel().astype(np.int64))
-    sums = partial(_cell_sums, cells, sizes.shape, inputs.span)
+    sums = partial(cell_sums, cells, sizes.shape, inputs.span)
     draw, numbers = partial(_dealt, sums, standard), inputs.recent(sizes)
     places = np.count_nonzero(sizes.any(axis=1))
     inputs.note(f"There are {known.size:,} measurements, at {places:,} nodes.")
     form, expected = Form(NORMAL, 1.0, 1.0, total, total), known.sum() / max(total, 1.0) * numbers
     return _Measurements(form, sums(standard), numbers, draw, sums(known), expected, sizes.sum(1))
-
-
-def _cell_sums(cells: Ints, shape: tuple[int, ...], span: int, values: Floats) -> Floats:
-    """As steps by nodes."""
-    sums = np.bincount(cells, values, shape[0] * shape[1]).reshape(shape)
-    return np.array(sums[:, -span:].T, float, order="C")
 
 
 def _dealt(

@@ -66,6 +66,9 @@ def test_every_score(run, score):
         "berk-jones": "--count P",
         "higher-criticism": "--count p",
         "p-values": "--count p --null shuffle",
+        "survival": "--count p --censored 0",
+        "multinomial": "--stream baseline --stream count --search circles --max-share 0.8",
+        "ordinal": "--stream baseline --stream count --search circles",
     }
     extra = "--std 1" if "gauss" in score else extra.get(score, "")
     assert (

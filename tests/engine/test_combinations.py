@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 import naive
+import naive_joint
 import networkx as nx
 import numpy as np
 import pytest
@@ -30,6 +31,9 @@ SCORES = [
         )
     ),
     *(
+        gs.Survival(0),
+        gs.Ordinal(),
+        gs.Multinomial(),
         gs.NegativeBinomial(2),
         gs.Gaussian(1.5),
         gs.GaussianVariance(1.5),
@@ -68,8 +72,11 @@ def exists(score, search, time):
     """The table in docs/choosing.md."""
     if (isinstance(search, gs.Plume) or isinstance(score, gs.Gauge)) and time != gs.Persistent(2):
         return False
+    listed = isinstance(search, gs.Circles | gs.Ellipses | gs.Rectangles | gs.Disks)
+    if isinstance(score, gs.Ordinal | gs.Multinomial) and not listed:
+        return False
     if isinstance(search, gs.Bayesian | gs.Plume):
-        lacking = isinstance(score, gs.Additive | gs.BerkJones | gs.HigherCriticism)
+        lacking = isinstance(score, gs.Additive | gs.BerkJones | gs.HigherCriticism | gs.Survival)
         if lacking or isinstance(time, gs.Emerging | gs.Smoothed):
             return False
     if isinstance(search, gs.Ellipses) and isinstance(time, gs.Emerging):
@@ -99,7 +106,7 @@ def test_every_combination_answers_or_refuses(time):
     for score, search in itertools.product(SCORES, SEARCHES):
         data = data_for(score, rng, (6, 12 if score == gs.Gauge() else 3) if time else 6)
         if not exists(score, search, time):
-            with pytest.raises(gs.InputError, match=r"Persistent|Poisson"):
+            with pytest.raises(gs.InputError, match=r"Persistent|Poisson|Circles"):
                 gs.Scanner(cells, score=score, search=search, time=time)
             continue
         graph = river if isinstance(search, gs.Plume) else cells
@@ -111,7 +118,7 @@ def test_every_combination_answers_or_refuses(time):
             continue
         if isinstance(time, gs.Smoothed):
             data = [each @ [0.125, 0.25, 0.5] + 0.125 * data[1][:, 0] for each in data]
-        case = naive.Case(score, *data) if score != gs.Gauge() else as_sums(G, data[0], time)
+        case = naive_joint.case(score, *data) if score != gs.Gauge() else as_sums(G, data[0], time)
         table = naive.scores(G, case, search, None if isinstance(time, gs.Smoothed) else time)
         assert found == pytest.approx(max([0, *table.values()]), abs=1e-9), (score, search)
 
