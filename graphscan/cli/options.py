@@ -192,6 +192,8 @@ _SEARCH = [
     ("--several/--single", bool, "For bayesian: fit clusters together (the default) or in turn."),
     ("--background", ["learned", "exact"], "For bayesian: exact takes the score's null as it is."),
     ("--max-share", float, "For circles, ellipses and uls: the largest share of the baseline."),
+    ("--report-share", float, "For circles and ellipses: report only those of up to this share."),
+    ("--report-radius", float, "Or of up to this radius. Replicates search the larger ones too."),
     ("--min-cases", float, "For circles, ellipses, uls, rectangles and disks: the fewest cases."),
     ("--min-risk", float, "Likewise: the least relative risk of a high cluster."),
     ("--max-risk", float, "Likewise: the most relative risk of a low cluster."),

@@ -20,7 +20,7 @@ Builder = Callable[[Ints], Neighborhoods]
 
 _PART = 2**17  # members in the neighborhoods of one batch of centers
 _CACHED = 2**26  # beyond this many members in all, batches are built again when needed
-_TIE = 1e-10  # distances this close, relatively, are equal
+TIED = 1e-10  # distances this close, relatively, are equal
 
 
 class Neighborhood(Choice, ABC):
@@ -29,6 +29,9 @@ class Neighborhood(Choice, ABC):
     @abstractmethod
     def _builder(self, space: Space) -> Builder:
         """A picklable function from centers to their neighborhoods."""
+
+    def _centers(self, space: Space) -> int:
+        return len(space)
 
     def _distance(self, space: Space) -> str:
         return "great-circle km" if space.lonlat else "planar"
@@ -101,14 +104,14 @@ def check_within(within: Any) -> None:
 
 
 def _by_paths(graph: Graph, lengths: Floats, radius: float, centers: Ints) -> Neighborhoods:
-    start, members, distance = balls(graph, lengths, centers, radius * (1 + _TIE))
-    return Neighborhoods(start, members.copy(), _snap(distance, 0.0))
+    start, members, distance = balls(graph, lengths, centers, radius * (1 + TIED))
+    return Neighborhoods(start, members.copy(), snap(distance, 0.0))
 
 
-def _snap(distance: Floats, noise: float) -> Floats:
+def snap(distance: Floats, noise: float) -> Floats:
     """Give each run of sorted distances that differ only by rounding its first value."""
     fresh = np.ones(len(distance), bool)
-    fresh[1:] = np.abs(np.diff(distance)) > _TIE * distance[1:] + noise
+    fresh[1:] = np.abs(np.diff(distance)) > TIED * distance[1:] + noise
     return distance if fresh.all() else distance[fresh][np.cumsum(fresh) - 1]
 
 
@@ -137,7 +140,7 @@ class Points:
             distance = cdist(self.points[centers], self.points)
             members = distance.argsort(axis=1)
             distance = np.take_along_axis(distance, members, axis=1)
-        return _snap(distance.ravel(), self.noise).reshape(distance.shape), members
+        return snap(distance.ravel(), self.noise).reshape(distance.shape), members
 
     def nearest(self, k: int, centers: Ints) -> Neighborhoods:
         size = len(self.points)
@@ -155,21 +158,21 @@ class Points:
         return self._packed(np.full(len(centers), k), members.ravel(), distance.ravel())
 
     def within(self, radius: float, centers: Ints) -> Neighborhoods:
-        reach = (chord(radius) if self.lonlat else radius) * (1 + _TIE) + self.noise
+        reach = (chord(radius) if self.lonlat else radius) * (1 + TIED) + self.noise
         near = type(self.tree)(self.points[centers])
         pairs = near.sparse_distance_matrix(self.tree, reach, output_type="ndarray")
         pairs = pairs[np.lexsort((pairs["j"] != centers[pairs["i"]], pairs["v"], pairs["i"]))]
-        return self._packed(np.bincount(pairs["i"]), pairs["j"], _snap(pairs["v"], self.noise))
+        return self._packed(np.bincount(pairs["i"]), pairs["j"], snap(pairs["v"], self.noise))
 
 
-def _offsets(xy: Floats, lonlat: bool, centers: Ints) -> Floats:
-    """From each center to every node, east and north. On the sphere distances and bearings hold."""
+def offsets_from(xy: Floats, lonlat: bool, origins: Floats) -> Floats:
+    """From each origin to every node, east and north. On the sphere distances and bearings hold."""
     if not lonlat:
-        return xy - xy[centers, None]
-    points, lon = embed(xy, True), np.radians(xy[centers, 0])
-    up, east = points[centers] / EARTH_RADIUS, np.c_[-np.sin(lon), np.cos(lon), 0 * lon]
+        return xy - origins[:, None]
+    points, own, lon = embed(xy, True), embed(origins, True), np.radians(origins[:, 0])
+    up, east = own / EARTH_RADIUS, np.c_[-np.sin(lon), np.cos(lon), 0 * lon]
     ways = np.stack([east @ points.T, np.cross(up, east) @ points.T], axis=-1)
-    far = great_circle(np.linalg.norm(points - points[centers, None], axis=-1))
+    far = great_circle(np.linalg.norm(points - own[:, None], axis=-1))
     return ways * (far / np.maximum(np.linalg.norm(ways, axis=-1), 1e-300))[..., None]
 
 
@@ -179,20 +182,23 @@ def stretched(
     shapes: Sequence[tuple[float, float]],
     most: int,
     radius: float,
+    points: Floats | None,
     centers: Ints,
 ) -> Neighborhoods:
-    """One for each center and shape, with distances divided by a ratio along an angle."""
-    offsets = _offsets(xy, lonlat, centers)
+    """One for each center and shape, with distances divided by a ratio along an angle.
+
+    The centers are nodes, unless there are `points`.
+    """
+    offsets = offsets_from(xy, lonlat, (xy if points is None else points)[centers])
     noise = 8 * float(np.spacing(np.abs(embed(xy, lonlat)).max()))
     turned = (rotate(offsets, angle) / (ratio, 1) for ratio, angle in shapes)
     far = np.stack([np.hypot(each[..., 0], each[..., 1]) for each in turned], axis=1)
-    far[np.arange(len(centers)), :, centers] = -1.0  # so that it comes first
+    if points is None:
+        far[np.arange(len(centers)), :, centers] = -1.0  # so that it comes first
     members = far.argsort(axis=2, kind="stable")[..., :most]
     far = np.take_along_axis(far, members, axis=2).clip(0)
-    near = far <= radius * (1 + _TIE) + noise
-    return Neighborhoods(
-        np.r_[0, near.sum(axis=2).cumsum()], members[near], _snap(far[near], noise)
-    )
+    near = far <= radius * (1 + TIED) + noise
+    return Neighborhoods(np.r_[0, near.sum(axis=2).cumsum()], members[near], snap(far[near], noise))
 
 
 def _everything(size: int, centers: Ints) -> Neighborhoods:
@@ -226,9 +232,9 @@ class NeighborhoodIndex:
         self.size, self.whole = len(space), within is None
         self.distance = within._distance(space) if within else None
         self._build = within._builder(space) if within else partial(_everything, self.size)
-        centers = 1 if self.whole else self.size
+        centers = within._centers(space) if within else 1
         small = self.whole or self.size**2 <= _PART
-        typical = self.size if small else self._mean_size(np.arange(0, centers, centers // 16))
+        typical = self.size if small else self._mean_size(np.arange(0, centers, centers // 16 or 1))
         step = max(int(max(_PART, 4 * self.size) / typical), 1)
         self.parts = [range(at, min(at + step, centers)) for at in range(0, centers, step)]
         self.members = int(typical * len(self.parts[0]))  # in one part, roughly
@@ -236,7 +242,7 @@ class NeighborhoodIndex:
         self._built: dict[int, Part] = {}
 
     def _mean_size(self, centers: Ints) -> float:
-        return len(self._build(centers).members) / len(centers)
+        return max(len(self._build(centers).members) / len(centers), 1.0)
 
     def __getitem__(self, part: int) -> Part:
         built = self._built.get(part)

@@ -29,7 +29,7 @@ class ClusterFinder:
     ) -> tuple[list[Outcome], Estimates]:
         """With all else that an averaging plan has to say."""
         if isinstance(plan, MaximizingPlan):
-            return self._maxima(plan, problem, most, rule), Estimates([])
+            return self._maxima(plan.narrowed or plan, problem, most, rule), Estimates([])
         assert isinstance(plan, AveragingPlan)
         estimates = self._estimates(plan, problem, most)
         return [Outcome(each, np.inf) for each in (*estimates.findings, None)], estimates
@@ -98,4 +98,4 @@ class ClusterFinder:
 def _by_center(
     plan: MaximizingPlan, problem: Problem, most: int, rule: str, _: None, watch: Watch
 ) -> list[Finding]:
-    return list(islice(compatible(plan.by_center(problem, watch), rule), most))
+    return list(islice(compatible(plan, problem, rule, watch), most))

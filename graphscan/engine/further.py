@@ -1,6 +1,6 @@
 """Which clusters may follow the first."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Literal
 
@@ -9,8 +9,10 @@ import numpy as np
 from graphscan.data.traits import Need, Trait
 from graphscan.engine.refusals import Roles, check_need
 from graphscan.errors import InputError
-from graphscan.plans.base import Finding, Plan
+from graphscan.plans.base import Finding, MaximizingPlan, Plan
+from graphscan.plans.layers import Problem
 from graphscan.solvers.arrays import Flags
+from graphscan.solvers.watch import Watch
 
 Rule = Literal[
     "disjoint",
@@ -61,18 +63,23 @@ class Earlier:
         return taken
 
 
-def compatible(findings: Iterable[Finding], rule: str) -> Iterator[Finding]:
+def compatible(
+    plan: MaximizingPlan, problem: Problem, rule: str, watch: Watch
+) -> Iterator[Finding]:
     """Of the centers' best sets, highest first, those that clash with none that was kept."""
-    kept: list[tuple[int, set[int], slice]] = []
-    for finding in findings:
-        center, nodes = finding.details["center"], set(finding.nodes.tolist())
+    kept: list[tuple[Finding, set[int]]] = []
+    holds = plan.holds_center if "center" in rule else lambda outer, inner: False
+    for finding in plan.by_center(problem, watch):
+        nodes = set(finding.nodes.tolist())
         clashes = (
-            CENTER_RULES[rule](not nodes.isdisjoint(others), center in others, theirs in nodes)
-            for theirs, others, steps in kept
-            if _meet(steps, finding.layer.steps, 1)
+            CENTER_RULES[rule](
+                not nodes.isdisjoint(theirs), holds(other, finding), holds(finding, other)
+            )
+            for other, theirs in kept
+            if _meet(other.layer.steps, finding.layer.steps, 1)
         )
         if not any(clashes):
-            kept.append((center, nodes, finding.layer.steps))
+            kept.append((finding, nodes))
             yield finding
 
 

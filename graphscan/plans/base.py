@@ -67,6 +67,7 @@ class Plan(ABC):
     averages = False  # whether its score is a log Bayes factor, and its cluster an estimate
     first_step = 0  # what the first of steps without labels is called
     random = False  # whether the search itself needs a seed
+    narrowed: "MaximizingPlan | None" = None  # for the data, if replicates search more sets
     pareto: Callable[[Problem, Watch], list[Finding]] | None = None
 
     @abstractmethod
@@ -153,6 +154,9 @@ class MaximizingPlan(Plan):
     def by_center(self, problem: Problem, watch: Watch) -> Iterable[Finding]:
         """The best set of each center, the highest first."""
         raise InputError("this needs a search whose sets have centers, such as Circles")
+
+    def holds_center(self, outer: Finding, inner: Finding) -> bool:
+        return bool(inner.details["center"] in outer.nodes)
 
     def finalize(self, finding: Finding, taken: Flags, watch: Watch) -> Finding:
         """The set to report for the best one, such as a smaller one with the same score."""

@@ -60,7 +60,7 @@ class _Wrapper(MaximizingPlan):
 class _Listed(_Wrapper):
     def __init__(self, plan: MaximizingPlan) -> None:
         super().__init__(plan)
-        self.plan = plan
+        self.plan, self.narrowed = plan, plan.narrowed and _Listed(plan.narrowed)
 
     def scan_row(self, task: Task) -> None:
         tally_regions(task, self.plan.regions(task), self.plan.limits(task.layer))

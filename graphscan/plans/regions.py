@@ -58,6 +58,7 @@ class Stretches(Regions):
 def zones(neighborhoods: Neighborhoods) -> Stretches:
     """The circles of some neighborhoods."""
     sizes, last = np.diff(neighborhoods.start), np.r_[np.diff(neighborhoods.distance) > 0, True]
-    last[neighborhoods.start[1:] - 1] = True
+    last = last[: len(neighborhoods.members)]
+    last[neighborhoods.start[1:][sizes > 0] - 1] = True
     begins, ends = np.repeat(neighborhoods.start[:-1], sizes)[last], np.flatnonzero(last) + 1
     return Stretches(neighborhoods.members, begins, ends, neighborhoods.distance[last])

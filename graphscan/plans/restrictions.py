@@ -21,6 +21,14 @@ min_risk, max_risk : float, optional
     `Bernoulli` it is the risk inside over that outside, and otherwise count over expected."""
 
 
+def document(kind: type, mark: str, parameters: str) -> None:
+    """Put shared parameters into a class's docstring, whose indent depends on the Python."""
+    indent = "    " if "\n    Parameters" in (kind.__doc__ or "") else ""
+    kind.__doc__ = kind.__doc__ and kind.__doc__.replace(
+        mark, parameters.replace("\n", f"\n{indent}")
+    )
+
+
 class ListingSearch(Search):
     """A search that lists its sets, and so can leave some out without losing its proof."""
 
@@ -31,9 +39,7 @@ class ListingSearch(Search):
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
-        indent = "    " if "\n    Parameters" in (cls.__doc__ or "") else ""
-        shared = _PARAMETERS.replace("\n", f"\n{indent}")
-        cls.__doc__ = cls.__doc__ and cls.__doc__.replace("{limits}", shared)
+        document(cls, "{limits}", _PARAMETERS)
 
     def __post_init__(self) -> None:
         if np.shape(self.min_cases) not in ((), (2,)):

@@ -1,13 +1,15 @@
 """The plan of the searches for nested zones around centers: circles and ellipses."""
 
+import copy
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from graphscan.data.neighborhoods import Neighborhood
+from graphscan.data.neighborhoods import TIED, Neighborhood, offsets_from
+from graphscan.data.shapes import rotate
 from graphscan.data.space import Space
 from graphscan.plans.base import Finding, NeighborhoodPlan, Task, mass_limit
 from graphscan.plans.layers import Layer, Layers, Problem
@@ -34,7 +36,18 @@ class Outline:
     details: dict[str, Any]
 
 
+CIRCLE = Outline(1.0, {})
+
+
+class Layout(NamedTuple):
+    outlines: Sequence[Outline]
+    points: Floats | None  # the centers, if they are not the nodes
+    has_radii: bool
+    lonlat: bool  # of the points
+
+
 class ZonePlan(NeighborhoodPlan):
+    narrowed: "ZonePlan | None"
     joint = True
 
     def __init__(
@@ -43,10 +56,26 @@ class ZonePlan(NeighborhoodPlan):
         within: Neighborhood,
         search: ListingSearch,
         max_share: float,
-        outlines: Sequence[Outline] = (Outline(1.0, {}),),
+        layout: Layout,
     ) -> None:
         super().__init__(space, within)
-        self.search, self.max_share, self.outlines, self.rows = search, max_share, outlines, 256
+        self.search, self.max_share, self.rows = search, max_share, 256
+        self.layout, self.outlines = layout, layout.outlines
+
+    def capped(self, share: float) -> "ZonePlan":
+        """The zones of up to this share too."""
+        plan = copy.copy(self)
+        plan.max_share, plan.narrowed = min(share, self.max_share), None
+        return plan
+
+    def holds_center(self, outer: Finding, inner: Finding) -> bool:
+        if self.layout.points is None:
+            return super().holds_center(outer, inner)
+        own, other = (np.array([each.details["center_pos"]]) for each in (outer, inner))
+        offset = offsets_from(other, self.layout.lonlat, own)[0]
+        if ratio := outer.details.get("axis_ratio"):
+            offset = rotate(offset, outer.details["angle"]) / (ratio, 1)
+        return bool(np.linalg.norm(offset) <= outer.details["radius"] * (1 + TIED))
 
     def limits(self, layer: Layer) -> Limits:
         return self.search._limits(layer)
@@ -110,10 +139,12 @@ class ZonePlan(NeighborhoodPlan):
         first = neighborhoods.start[neighborhood]
         outline = self.outlines[neighborhood % len(self.outlines)]
         nodes = neighborhoods.members[first : first + size]
-        details = {
-            "center": int(nodes[0]),
-            "radius": float(neighborhoods.distance[first + size - 1]),
-        }
+        details: dict[str, Any] = {"center": int(nodes[0])}
+        if self.layout.has_radii:
+            details["radius"] = float(neighborhoods.distance[first + size - 1])
+        if self.layout.points is not None:
+            center = self.index.parts[part][neighborhood // len(self.outlines)]
+            details["center_pos"] = tuple(self.layout.points[center].tolist())
         price = score / outline.factor - score
         return Finding(np.sort(nodes), score, price, layer, details | outline.details)
 

@@ -63,12 +63,17 @@ class ZonePart(ClusterPart):
     radius: float | None
     axis_ratio: float | None
     angle: float | None
+    center_pos: tuple[float, ...] | None
 
     def labelled(self, labels: Sequence[Hashable]) -> dict[str, Any]:
         return {"center": labels[self.center]}
 
     def line(self, names: Names, unit: str) -> Line:
         center, ratio = names.get(self.center, self.center), self.axis_ratio or 1
+        if self.center_pos:
+            center = f"({', '.join(f'{each:.8g}' for each in self.center_pos)})"
+        if self.radius is None:
+            return Line(f"the start of a list of neighbors from {center}")
         if ratio == 1:
             return Line(f"circle of radius {number(self.radius)}{unit} around {center}")
         axes = f"{number(ratio * (self.radius or 0))} and {number(self.radius)}{unit}"
@@ -76,7 +81,8 @@ class ZonePart(ClusterPart):
         return Line(f"ellipse around {center}, with half axes of {axes}, {turn}")
 
     def row(self) -> dict[str, Any]:
-        return {} if self.radius is None else vars(self) | {"center": str(self.center)}
+        own = {"center": str(self.center), "center_pos": self.center_pos and str(self.center_pos)}
+        return {} if self.radius is None else vars(self) | own
 
 
 @dataclass(frozen=True)

@@ -116,6 +116,8 @@ class Cluster:
     center, k, radius
         The neighborhood or circle in which the set was found. An ellipse's `radius` is half of its
         short axis.
+    center_pos : tuple
+        The zone's center, where that is one of the search's `centers` and no node.
     axis_ratio, angle : float
         Of an ellipse: its long axis over its short one, and the long one's degrees counterclockwise
         from east.
@@ -185,6 +187,7 @@ class Cluster:
     grab_samples: Mapping[Hashable, float] | None = added(None)
     linkers: frozenset[Hashable] | None = added(None)
     stop: Any = added(None)
+    center_pos: tuple[float, ...] | None = added(None)
     by_stream: Mapping[Hashable, tuple[float, float]] | None = added(None)
     observations: int | None = field(default=None, compare=False, metadata={"formerly": None})
 

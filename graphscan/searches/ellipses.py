@@ -6,16 +6,17 @@ from functools import partial
 
 import numpy as np
 
+from graphscan.data.centers import checked_points
 from graphscan.data.neighborhoods import Builder, Nearest, Neighborhood, Radius, stretched
 from graphscan.data.space import Space
 from graphscan.data.traits import Trait
 from graphscan.errors import InputError, check_kind, check_number, check_whole
-from graphscan.plans.restrictions import ListingSearch
 from graphscan.plans.search import Scope
+from graphscan.plans.zone_search import ZoneSearch
 from graphscan.plans.zones import Outline, ZonePlan
 
 
-class Ellipses(ListingSearch):
+class Ellipses(ZoneSearch):
     """Circles and ellipses around each node, up to every size. Edges are not used.
 
     A cluster's `radius` is half of its short axis. It also has `axis_ratio` and `angle`.
@@ -32,6 +33,7 @@ class Ellipses(ListingSearch):
     ratios, turns : sequence
         The ratios of the long axis to the short one, and in how many evenly spaced directions each
         is tried. One of those runs from west to east.
+    {zones}
     {limits}
 
     Examples
@@ -87,13 +89,19 @@ class Ellipses(ListingSearch):
             Outline((4 * s / (s + 1) ** 2) ** self.penalty, {"axis_ratio": s, "angle": angle})
             for s, angle in shapes
         ]
-        return ZonePlan(space, _Stretched(shapes, self.within), self, self.max_share, outlines)
+        within = _Stretched(shapes, self.within, self.centers)
+        return self._zone_plan(space, within, self.max_share, outlines)
 
 
 class _Stretched(Neighborhood):
     shapes: Sequence[tuple[float, float]]
     within: Nearest | Radius | None
+    points: Sequence[Sequence[float]] | None
+
+    def _centers(self, space: Space) -> int:
+        return len(space if self.points is None else self.points)
 
     def _builder(self, space: Space) -> Builder:
         most, radius = getattr(self.within, "k", len(space)), getattr(self.within, "r", np.inf)
-        return partial(stretched, space.positions, space.lonlat, self.shapes, most, radius)
+        points = None if self.points is None else checked_points(space, self.points)
+        return partial(stretched, space.positions, space.lonlat, self.shapes, most, radius, points)
