@@ -15,6 +15,7 @@ from graphscan._moved import alias_old_paths
 from graphscan.data.neighborhoods import Hops, Nearest, Radius
 from graphscan.data.shapes import Disk, Rectangle
 from graphscan.data.streams import Streams
+from graphscan.engine.further import Gini, Iterative
 from graphscan.errors import InputError, Interrupted
 from graphscan.monitor import Alert, Monitor
 from graphscan.placing import Placement, place_sensors
@@ -77,10 +78,12 @@ __all__ = [
     "Gauge",
     "Gaussian",
     "GaussianVariance",
+    "Gini",
     "HigherCriticism",
     "Hops",
     "InputError",
     "Interrupted",
+    "Iterative",
     "Kulldorff",
     "Monitor",
     "Multinomial",

@@ -3,7 +3,7 @@
 from typing import Any
 
 from graphscan.data.inputs import NodeData
-from graphscan.engine.further import Rule
+from graphscan.engine.further import Further
 from graphscan.engine.run import Run
 from graphscan.engine.setup import prepare
 from graphscan.engine.significance import Method
@@ -25,10 +25,11 @@ def scan(
     time: Time | None = None,
     allow_missing: bool = False,
     max_clusters: int = 1,
-    further: Rule = "disjoint",
+    further: Further = "disjoint",
     replicates: int = 0,
     p_value: Method = "rank",
     max_p_value: float | None = None,
+    stop_after: int | None = None,
     seed: Any = None,
     n_jobs: int | None = None,
     time_limit: float | None = None,
@@ -55,12 +56,14 @@ def scan(
         bridge a cluster. Entries for nodes that are not in `G` are left out. Both get a note.
     max_clusters : int
         The most to find.
-    further : str
+    further : str, Gini or Iterative
         By default each further cluster is the best set that shares no node with those before it.
         With "disjoint-in-time" it may share nodes, at other steps. SaTScan's rules, for `Circles`
         and `Ellipses`, take each center's best set in turn, unless it clashes with an earlier one:
         "no-overlap", "no-center-in-other", "no-center-in-better", "no-center-in-worse",
-        "no-mutual-centers" or "any".
+        "no-mutual-centers" or "any". With "gini" they are those of the cap on size that suits the
+        data best, and with "iterative" each comes from a new scan without the earlier ones' data.
+        `Gini` and `Iterative` hold the options of those two.
     replicates : int
         Data sets to draw under the null. The least p-value is ``1 / (replicates + 1)``.
     p_value : {"rank", "early", "gumbel", "satscan"}
@@ -71,6 +74,8 @@ def scan(
     max_p_value : float, optional
         List only the clusters with a p-value up to this. With 1, those that every replicate
         reaches are left out after the fifth.
+    stop_after : int, optional
+        With ``p_value="early"``, how many replicates must reach the first cluster.
     seed : int or numpy.random.Generator, optional
         The same seed gives the same result for every `n_jobs`.
     n_jobs : int, optional
@@ -102,9 +107,8 @@ def scan(
     >>> sorted(result.best.nodes), round(result.best.score, 3), result.optimal
     ([0, 1, 2], 7.775, True)
     """
-    run = Run(
-        max_clusters, replicates, seed, n_jobs, time_limit, progress, p_value, max_p_value, further
-    )
+    running = seed, n_jobs, time_limit, progress
+    run = Run(max_clusters, replicates, *running, p_value, max_p_value, further, stop_after)
     return run.scan(prepare(G, score, search, time, allow_missing), count, baseline)
 
 
@@ -143,10 +147,11 @@ class Scanner:
         baseline: NodeData = "baseline",
         *,
         max_clusters: int = 1,
-        further: Rule = "disjoint",
+        further: Further = "disjoint",
         replicates: int = 0,
         p_value: Method = "rank",
         max_p_value: float | None = None,
+        stop_after: int | None = None,
         seed: Any = None,
         n_jobs: int | None = None,
         time_limit: float | None = None,
@@ -154,5 +159,5 @@ class Scanner:
     ) -> ScanResult:
         """Scan new data. The arguments are those of `graphscan.scan`."""
         running = seed, n_jobs, time_limit, progress
-        run = Run(max_clusters, replicates, *running, p_value, max_p_value, further)
+        run = Run(max_clusters, replicates, *running, p_value, max_p_value, further, stop_after)
         return run.scan(self._setup, count, baseline)

@@ -25,7 +25,7 @@ _FORMATS = (".html", ".json", ".csv", ".graphml", ".geojson", *PICTURES)
 _OF_CLUSTERS = (".csv", ".geojson")
 
 _RUNNING = (
-    *("max_clusters", "further", "replicates", "p_value", "max_p_value"),
+    *("max_clusters", "further", "replicates", "p_value", "max_p_value", "stop_after"),
     *("seed", "n_jobs", "time_limit", "progress", "allow_missing"),
 )
 
@@ -66,6 +66,7 @@ _USUAL = {
         ("--further", list(RULES), "How they may overlap; by default they share no node."),
         ("--replicates", int, "Simulations for the p-values, such as 999."),
         ("--p-value", list(METHODS), "Rank among all replicates; stop early; fit a Gumbel; both."),
+        ("--stop-after", int, "For early: once this many replicates reach the first cluster."),
         ("--max-p-value", float, "List only clusters that are this significant, such as 0.05."),
         ("--min-recurrence", click.FloatRange(1), "Or that chance gives only every so many steps."),
         ("--seed", int, "For the same p-values each time."),
@@ -148,6 +149,8 @@ def _from_parameters(given: Options) -> dict[str, Any]:
     _check_outputs(given, {name: Path(name) for name in facts_of(arguments["G"]).files})
     if given["replicates"] == 0:
         arguments |= {"p_value": "rank", "max_p_value": None, "max_clusters": 10}
+    if given["replicates"] == 0 or given["p_value"] not in (None, "early"):
+        arguments.pop("stop_after", None)
     return arguments
 
 

@@ -118,6 +118,13 @@ class Inputs:
         if (absent := np.isnan(values)).any():
             self.present, self.count = self.present & ~absent, np.where(absent, 0.0, self.count)
 
+    def remove(self, cells: Flags) -> None:
+        """Take out data, given as nodes by the last steps. A node that loses those loses all."""
+        gone = np.repeat(cells.all(axis=1, keepdims=True), self.steps, axis=1)
+        gone[:, -cells.shape[1] :] = cells
+        self.history = np.where(gone, np.nan, self.history)
+        self._mark(self.history[:, -self.count.shape[1] :])
+
     def fill(self, values: Floats) -> None:
         """Take these as the counts, with none missing."""
         self.history = self.count = values

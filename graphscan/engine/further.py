@@ -1,14 +1,15 @@
 """Which clusters may follow the first."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import KW_ONLY, dataclass
 from typing import Literal
 
 import numpy as np
 
+from graphscan.data.choice import Choice
 from graphscan.data.traits import Need, Trait
 from graphscan.engine.refusals import Roles, check_need
-from graphscan.errors import InputError
+from graphscan.errors import InputError, check_choice, check_number
 from graphscan.plans.base import Finding, MaximizingPlan, Plan
 from graphscan.plans.layers import Problem
 from graphscan.solvers.arrays import Flags
@@ -23,6 +24,8 @@ Rule = Literal[
     "no-center-in-worse",
     "no-mutual-centers",
     "any",
+    "gini",
+    "iterative",
 ]
 
 # SaTScan's rules, in its order. From whether two clusters share nodes, whether the better one holds
@@ -35,16 +38,96 @@ CENTER_RULES: dict[str, Callable[[bool, bool, bool], bool]] = {
     "no-mutual-centers": lambda shared, inside, around: inside and around,
     "any": lambda shared, inside, around: False,
 }
-RULES = ("disjoint", "disjoint-in-time", *CENTER_RULES)
+RULES = ("disjoint", "disjoint-in-time", *CENTER_RULES, "gini", "iterative")
+_SHARES = tuple(each / 100 for each in (1, 2, 3, 4, 5, 6, 8, 10, 12, 15, 20, 25, 30, 40, 50))
 
 
-def check_rule(rule: str, roles: Roles, plan: Plan) -> None:
-    who, otherwise = f"further={rule!r}", "use further='disjoint'"
-    if rule in CENTER_RULES:
+class Gini(Choice):
+    """The options of ``further="gini"``, which finds the cap on size that suits a map best.
+
+    Under each cap, the centers' best zones that do not overlap are a collection. The one is listed
+    whose significant clusters hold the cases most unequally, by their Gini coefficient. So two hot
+    spots stay two, where one large circle around both would score higher. It needs `Circles` or
+    `Ellipses`, and no time.
+
+    Parameters
+    ----------
+    shares : sequence of float
+        The caps to try, as far as the search's own allows. By default 15, from 0.01 to 0.5.
+    max_p_value : float
+        A cluster is significant below this. Without replicates, all count.
+    also : str, optional
+        List the clusters of this rule too, such as "no-overlap".
+    every_share : bool
+        List the collections of all the caps.
+
+    References
+    ----------
+    Han and others (2016). Using Gini coefficient to determining optimal cluster reporting sizes
+    for spatial scan statistics.
+    """
+
+    _: KW_ONLY
+    shares: Sequence[float] = _SHARES
+    max_p_value: float = 0.05
+    also: str | None = None
+    every_share: bool = False
+
+    def __post_init__(self) -> None:
+        if np.ndim(self.shares) != 1 or not len(self.shares):
+            raise InputError(f"shares must be a list such as [0.05, 0.1], not {self.shares!r}")
+        for share in self.shares:
+            check_number("each share", share, 0, 1, ends="(]")
+        object.__setattr__(self, "shares", tuple(sorted(map(float, set(self.shares)))))
+        check_number("max_p_value", self.max_p_value, 0, 1, ends="[]")
+        check_choice("also", self.also, (None, *CENTER_RULES))
+        check_choice("every_share", self.every_share, (True, False))
+
+
+class Iterative(Choice):
+    """The options of ``further="iterative"``, which scans again without each cluster's data.
+
+    The totals and the replicates are then new, so a strong cluster no longer makes the p-values of
+    further ones too high. A cluster of all the nodes loses only its own steps.
+
+    Parameters
+    ----------
+    max_p_value : float
+        The first cluster with a p-value above this is the last.
+
+    References
+    ----------
+    Zhang, Assunção and Kulldorff (2010). Spatial scan statistics adjusted for multiple clusters.
+    """
+
+    max_p_value: float = 0.05
+
+    def __post_init__(self) -> None:
+        check_number("max_p_value", self.max_p_value, 0, 1, ends="[]")
+
+
+Further = Rule | Gini | Iterative
+
+
+def with_options(further: Further) -> Further:
+    if not isinstance(further, Gini | Iterative):
+        check_choice("further", further, RULES)
+    return Gini() if further == "gini" else Iterative() if further == "iterative" else further
+
+
+def check_rule(rule: Further, roles: Roles, plan: Plan) -> None:
+    name = type(rule).__name__.lower() if isinstance(rule, Choice) else rule
+    who, otherwise = f"further={name!r}", "use further='disjoint'"
+    if name in (*CENTER_RULES, "gini"):
         for trait in (Trait.CENTERS, Trait.ONE_RISK):
             check_need(who, Need(trait, otherwise), roles)
-    if rule == "disjoint-in-time" and plan.averages:
-        raise InputError(f"{who} needs a search that takes the best window; {otherwise}")
+    if name == "gini" and roles["time"]:
+        raise InputError(f"{who} is for maps without time; {otherwise}")
+    if name == "iterative":
+        check_need(who, Need(Trait.ONE_RISK, otherwise), roles)
+    if name in ("disjoint-in-time", "iterative") and plan.averages:
+        what = "set" if name == "iterative" else "window"
+        raise InputError(f"{who} needs a search that takes the best {what}; {otherwise}")
 
 
 @dataclass(frozen=True)

@@ -2,13 +2,14 @@
 
 import time
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from graphscan.engine.further import Earlier
 from graphscan.plans.base import Finding, MaximizingPlan, Task
 from graphscan.plans.layers import Problem
+from graphscan.solvers.arrays import Flags
 from graphscan.solvers.tally import TIE, UPDATES, Tally
 from graphscan.solvers.watch import Watch
 
@@ -25,6 +26,13 @@ class Outcome:
     @property
     def score(self) -> float:
         return self.finding.score if self.finding else 0.0
+
+    def without(self, nodes: Flags) -> "Outcome":
+        """For nodes that add nothing to the score."""
+        own = self.finding and replace(
+            self.finding, nodes=self.finding.nodes[~nodes[self.finding.nodes]]
+        )
+        return replace(self, finding=own)
 
     @property
     def upper_bound(self) -> float:

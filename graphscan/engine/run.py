@@ -3,25 +3,45 @@
 import warnings
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from graphscan.data.inputs import NodeData
 from graphscan.data.notes import Note, Topic
+from graphscan.data.traits import Trait
 from graphscan.engine import describe, inference, parallel
 from graphscan.engine.finder import ClusterFinder
-from graphscan.engine.further import CENTER_RULES, RULES, Rule, check_rule
+from graphscan.engine.further import Further, Gini, Iterative, check_rule, with_options
+from graphscan.engine.gini import Collections
+from graphscan.engine.iteration import iterated
 from graphscan.engine.layer_search import Outcome
 from graphscan.engine.progress import showing
 from graphscan.engine.setup import Analysis, Setup
 from graphscan.engine.significance import Method, MonteCarloTest, TestOptions, Verdict
 from graphscan.errors import InputError, Interrupted, check_choice, check_number, check_whole
+from graphscan.plans.averaging import Estimates
 from graphscan.plans.base import Finding, Plan
 from graphscan.plans.layers import Problem
 from graphscan.result import Cluster, ScanResult
+from graphscan.solvers.arrays import Flags, Floats
 from graphscan.solvers.watch import Watch
 from graphscan.temporal.windows import Time
+
+
+class _Found(NamedTuple):
+    outcomes: list[Outcome]
+    estimates: Estimates
+    front: list[Outcome]  # the Pareto set
+    collections: Collections | None = None
+
+
+class Audit(NamedTuple):
+    """What lies behind a result, or behind one cluster of an iterative scan."""
+
+    removed: Flags | None  # the cells that were left out
+    maxima: Floats  # the replicates' best scores, where the run was asked for them
 
 
 class Run:
@@ -37,12 +57,13 @@ class Run:
         progress: bool | None = False,
         p_value: Method = "rank",
         max_p_value: float | None = None,
-        further: Rule = "disjoint",
+        further: Further = "disjoint",
+        stop_after: int | None = None,
     ) -> None:
         check_whole("max_clusters", max_clusters, 1)
-        self.test = TestOptions(replicates, p_value, max_p_value)
+        self.test = TestOptions(replicates, p_value, max_p_value, stop_after)
         check_choice("progress", progress, (None, True, False))
-        check_choice("further", further, RULES)
+        self.rule = with_options(further)
         parallel.check_jobs(n_jobs)
         if time_limit is not None:
             check_number("time_limit", time_limit, ends="[]")
@@ -51,6 +72,8 @@ class Run:
         self.n_jobs, self.time_limit, self.progress = n_jobs, time_limit, progress
         self.watch, self.further = Watch(time_limit), further
         self.further_above: float | None = None  # a monitor's threshold
+        self.audit: list[Audit] | None = None  # a list to fill
+        self.wants_maxima = False
         self.cut_short = False  # whether time ran out before the clusters were found
 
     def scan(self, setup: Setup, count: NodeData, baseline: NodeData) -> ScanResult:
@@ -69,18 +92,41 @@ class Run:
 
     def result(self, setup: Setup, count: NodeData, baseline: NodeData) -> ScanResult:
         self.test.check(setup.roles)
-        check_rule(self.further, setup.roles, setup.plan)
-        analysis = setup.analysis(count, baseline, self.replicates > 0)
-        if analysis.problem.regional and self.further in CENTER_RULES:
+        check_rule(self.rule, setup.roles, setup.plan)
+        once = partial(self._once, setup, count, baseline)
+        if isinstance(self.rule, Iterative):
+            result = iterated(once, self.rule, self.max_clusters, self.watch)
+        else:
+            result = once(None)[0]
+        if self.watch.interrupted:
+            raise Interrupted(result)
+        return result
+
+    def _search(self, analysis: Analysis) -> _Found:
+        plan, problem, rule, most = analysis.plan, analysis.problem, self.rule, self.max_clusters
+        if problem.regional and rule not in ("disjoint", "disjoint-in-time"):
             raise InputError("level='RATS' goes only with further='disjoint'")
-        plan, problem, words = analysis.plan, analysis.problem, setup.score._words
         if plan.random and self.seed is None:
             self.seed = inference.as_seed(None)
         with showing(self.watch, self.progress, "searching", None, advise=True):
+            if isinstance(rule, Gini):
+                job = partial(Collections.of, plan, problem, rule)
+                for own in parallel.run(job, [most], self.watch, 1):
+                    if own.findings and not self.watch.overdue():
+                        return _Found(list(map(Outcome, own.findings)), Estimates([]), [], own)
+            rule, most = (rule, most) if isinstance(rule, str) else ("disjoint", 1)
             finder = ClusterFinder(self.watch, self.n_jobs, self.seed, self.further_above)
-            outcomes, estimates = finder.find(plan, problem, self.max_clusters, self.further)
-            front = finder.pareto(plan, problem)
+            return _Found(*finder.find(plan, problem, most, rule), finder.pareto(plan, problem))
+
+    def _once(
+        self, setup: Setup, count: NodeData, baseline: NodeData, removed: Flags | None
+    ) -> tuple[ScanResult, list[Finding]]:
+        analysis = setup.analysis(count, baseline, self.replicates > 0, removed)
+        plan, problem, words = analysis.plan, analysis.problem, setup.score._words
+        outcomes, estimates, front, collections = self._search(analysis)
         self.cut_short = self.watch.overdue()
+        if removed is not None and not setup.search._has(Trait.EDGES):
+            outcomes = [each.without(np.array(removed.all(axis=1))) for each in outcomes]
         found = [(outcome, outcome.finding) for outcome in outcomes if outcome.finding]
         if any(finding.estimated for _, finding in found):
             found.sort(key=lambda pair: -pair[1].score)
@@ -89,6 +135,14 @@ class Run:
         verdict = self._test(
             [each for _, each in found], analysis, estimates.null or problem, setup
         )
+        if collections:
+            chosen, note = collections.chosen(verdict.p_values)
+            kept = list(chosen)[: self.max_clusters]
+            found = [(Outcome(chosen[at]), chosen[at]) for at in kept]
+            p_values = [verdict.p_values[at] for at in kept]
+            verdict = verdict._replace(p_values=p_values, notes=(*verdict.notes, note))
+        if self.audit is not None:
+            self.audit.append(Audit(removed, verdict.maxima))
         tested = [
             (finding, _tested(describe.cluster(outcome, analysis, words), p_value, setup.time))
             for (outcome, finding), p_value in zip(found, verdict.p_values, strict=True)
@@ -117,6 +171,7 @@ class Run:
             further=self.further,
             p_value=self.test.method,
             max_p_value=self.test.max_p_value,
+            stop_after=self.test.stop_after,
             pareto=tuple(describe.cluster(each, analysis, words) for each in front),
             partition=plan.partition(problem, layer),
             graph_size=len(setup.space),
@@ -137,9 +192,7 @@ class Run:
             ),
             _names=describe.names(setup.space, clusters),
         )
-        if self.watch.interrupted:
-            raise Interrupted(result)
-        return result
+        return result, [finding for finding, _ in listed]
 
     def _notes(self, plan: Plan, front: list[Outcome], unlisted: list[Cluster]) -> Iterator[Note]:
         if plan.averages and self.cut_short:
@@ -163,7 +216,8 @@ class Run:
         kind = inference.Resampled if analysis.sampled else inference.Replicates
         job = kind(analysis.plan, null, self.seed, ())
         scores = np.array([each.score for each in findings])
-        trial = MonteCarloTest(self.test, job, scores, self.test.fits_gumbel(setup.roles))
+        gumbel = self.test.fits_gumbel(setup.roles)
+        trial = MonteCarloTest(self.test, job, scores, gumbel, gumbel or self.wants_maxima)
         return trial.run(self.watch, self.n_jobs, self.progress)
 
 

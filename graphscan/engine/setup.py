@@ -59,13 +59,18 @@ class Setup:
     time: Time | None
     plan: Plan
 
-    def analysis(self, count: NodeData, baseline: NodeData, tested: bool) -> Analysis:
+    def analysis(
+        self, count: NodeData, baseline: NodeData, tested: bool, removed: Flags | None = None
+    ) -> Analysis:
+        """`removed` has the cells whose data is to be left out."""
         unread = [] if self.score._reads.baseline else _unread(self.score, baseline)
         baseline = baseline if self.score._reads.baseline else None
         split = self.split(count, baseline)
         streams = {name: self._inputs(*data) for name, data in split.items()}
         inputs, *others = streams.values()
         inputs.check_aligned(others)
+        for each in () if removed is None else streams.values():
+            each.remove(removed)  # type: ignore[arg-type]
         problem = self._problem(count, streams, tested)
         for own in filter(_is_regional, (each for _, each in split.values())):
             self._check_regional(count, inputs, tested)

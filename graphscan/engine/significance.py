@@ -30,6 +30,7 @@ class Verdict(NamedTuple):
     p_values: list[float | None]
     undecided: int = 0
     notes: tuple[Note, ...] = ()
+    maxima: Floats = np.empty(0)
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,7 @@ class TestOptions:
     replicates: int = 0
     method: Method = "rank"
     max_p_value: float | None = None
+    stop_after: int | None = None
 
     def __post_init__(self) -> None:
         check_whole("replicates", self.replicates, 0)
@@ -49,6 +51,10 @@ class TestOptions:
             check_number("max_p_value", self.max_p_value, 0, 1, ends="(]")
         if not self.replicates and (self.method != "rank" or self.max_p_value is not None):
             raise InputError("p_value and max_p_value need replicates, such as 999")
+        if self.stop_after is not None:
+            check_whole("stop_after", self.stop_after, 1)
+            if self.method != "early":
+                raise InputError("stop_after needs p_value='early' (--p-value early)")
         if self.method == "gumbel":
             check_whole("replicates, to fit a Gumbel distribution,", self.replicates, _FEWEST)
 
@@ -66,7 +72,8 @@ class TestOptions:
     @property
     def patience(self) -> int:
         """After how many replicates that beat the first cluster to stop; 0 for never."""
-        return (self.replicates + 1) // 20 if self.method in ("early", "satscan") else 0
+        usual = (self.replicates + 1) // 20 if self.method in ("early", "satscan") else 0
+        return self.stop_after or usual
 
     def lists(self, rank: int, p_value: float | None) -> bool:
         if self.max_p_value is None or p_value is None:
@@ -82,6 +89,7 @@ class MonteCarloTest:
     job: Replicates
     scores: Floats
     gumbel: bool
+    exact: bool  # whether each replicate's own best score is wanted
 
     @property
     def _levels(self) -> Floats:
@@ -95,7 +103,12 @@ class MonteCarloTest:
 
     def run(self, watch: Watch, n_jobs: int | None, progress: bool | None) -> Verdict:
         found, bound = self._simulate(watch, n_jobs, progress)
-        highest, stop = np.maximum(found, bound), self._stop(np.maximum(found, bound))
+        stop = self._stop(np.maximum(found, bound))
+        verdict = self._verdict(found, bound, stop)
+        return verdict._replace(maxima=found[:stop]) if self.exact else verdict
+
+    def _verdict(self, found: Floats, bound: Floats, stop: int | None) -> Verdict:
+        highest = np.maximum(found, bound)
         reached = (highest[:stop, None] >= self._levels).sum(axis=0)
         open_ = (found[:stop, None] < self._levels) & (bound[:stop, None] >= self._levels)
         undecided = int(open_.any(axis=1).sum())
@@ -113,7 +126,7 @@ class MonteCarloTest:
 
     def _simulate(self, watch: Watch, n_jobs: int | None, progress: bool | None) -> Floats:
         """The scores and bounds of the first replicates, as far as all were finished in time."""
-        job = replace(self.job, levels=() if self.gumbel else (*self._levels, self._stopping_level))
+        job = replace(self.job, levels=() if self.exact else (*self._levels, self._stopping_level))
         workers, patience = parallel.workers(n_jobs), self.test.patience
         first = 1 if watch.deadline < np.inf else 64 if patience else None
         batches, done = job.batches(self.test.replicates, workers, first), np.empty((2, 0))

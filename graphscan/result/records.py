@@ -123,6 +123,8 @@ class Cluster:
         from east.
     shape
         The rectangle or disk, with ``contains(xy)``.
+    gini : bool
+        Under ``further="gini"``, whether it is a significant cluster of the best collection.
     alpha : float
         The threshold on p-values that gave the score.
     triggered, bridged : frozenset
@@ -188,6 +190,7 @@ class Cluster:
     linkers: frozenset[Hashable] | None = added(None)
     stop: Any = added(None)
     center_pos: tuple[float, ...] | None = added(None)
+    gini: bool | None = added(None)
     by_stream: Mapping[Hashable, tuple[float, float]] | None = added(None)
     observations: int | None = field(default=None, compare=False, metadata={"formerly": None})
 
@@ -256,9 +259,10 @@ class ScanRecord:
     graph_size: int
     distance: str | None = None
     notes: tuple[str, ...] = ()
-    further: str = added("disjoint")
+    further: Any = added("disjoint")
     p_value: str = added("rank")
     max_p_value: float | None = added(None)
+    stop_after: int | None = added(None)
     suspects: Mapping[Hashable, str] = field(
         default_factory=dict, hash=False, metadata={"formerly": {}}
     )
@@ -315,3 +319,16 @@ def drawn_as(result: Record, again: ScanRecord) -> Record:
         return result
     names = "_backdrop", "_courses", "_values", "_data", "_names"
     return replace(result, **{name: getattr(again, name) for name in names})
+
+
+def concatenated(results: Sequence[Record]) -> Record:
+    """The first, with the clusters of all."""
+    return replace(
+        results[0],
+        clusters=tuple(cluster for each in results for cluster in each.clusters),
+        optimal=all(each.optimal for each in results),
+        undecided=sum(each.undecided for each in results),
+        _courses=tuple(course for each in results for course in each._courses),
+        _values=tuple(values for each in results for values in each._values),
+        _names={node: name for each in results for node, name in each._names.items()},
+    )

@@ -32,7 +32,7 @@ class ScanResult(ScanRecord):
     upper_bound : float
         No set of the search's family scores above this.
     score, search, time, max_clusters, further, replicates, time_limit, p_value, max_p_value
-        As they were passed.
+        As they were passed, and so is `stop_after`.
     seed : int
         Pass it again for the same p-values.
     undecided : int

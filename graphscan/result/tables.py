@@ -66,7 +66,7 @@ def cluster_row(result: ScanRecord, rank: int) -> Row:
     if result.time:
         row |= {"start": when(cluster.start), "end": when(cluster._until)}
     row |= {} if cluster._plume else _figures(cluster, result)
-    row |= {"p_value": cluster.p_value, "recurrence": cluster.recurrence}
+    row |= {"p_value": cluster.p_value, "recurrence": cluster.recurrence, "gini": cluster.gini}
     row |= {"optimal": cluster.optimal, "direction": cluster.direction if words.low else None}
     for part in cluster._zone, cluster._plume:
         row |= part.row() if part else {}

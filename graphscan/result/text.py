@@ -48,6 +48,7 @@ def row(result: ScanRecord, rank: int) -> dict[str, str]:
         **{_SHORT.get(k, k): v for k, v in figures(cluster, result.score._words).items()},
         "p-value": "-" if cluster.p_value is None else f"{cluster.p_value:.3g}",
         "recurrence": _recurrence(cluster, result._step_days or _own_step_days(cluster)),
+        "Gini": "-" if cluster.gini is None else "yes" if cluster.gini else "no",
         "optimal": _standing(cluster),
     }
 

@@ -176,7 +176,7 @@ def as_call(result: ScanRecord) -> str:
     if baseline != "'baseline'" and result.score._reads.baseline:
         data.append(f"baseline={baseline}")
     usual = {"time": None, "max_clusters": 1, "further": "disjoint", "replicates": 0, "seed": None}
-    usual |= {"p_value": "rank", "max_p_value": None, "time_limit": None}
+    usual |= {"p_value": "rank", "max_p_value": None, "stop_after": None, "time_limit": None}
     given = ["score", "search", *(k for k, value in usual.items() if getattr(result, k) != value)]
     return call(
         "gs.scan", ["G", *data, *(f"{name}={getattr(result, name)!r}" for name in given), *more]
