@@ -174,6 +174,7 @@ _SCORE = [
     ("--dispersion-size", float, "For negative-binomial: smaller is noisier; else estimated."),
     ("--trend", "fit|stratified|GROWTH", "For kulldorff: a change over time everywhere."),
     ("--cycle", int, "For permutation and kulldorff: adjust for it, as 7 for weekdays."),
+    ("--by-node", bool, "For kulldorff over time: adjust for each node's own level."),
     ("--alpha-max", float, "For berk-jones and higher-criticism: the largest threshold to try."),
     ("--null", ["uniform", "shuffle", "degree"], "For p-values: draw them, or shuffle the data's."),
     ("--unlisted", ["unknown", "no-hit"], "For p-values: no-hit suits a list of only the hits."),

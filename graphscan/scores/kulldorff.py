@@ -37,6 +37,9 @@ class Kulldorff(DirectedScore):
         own total, which replicates keep, and a set is compared with the rest of its own window.
     period : int, optional
         Allow for a cycle that is the same everywhere: 7 for the weekdays.
+    by_node : bool
+        Allow for each node's own level over all the steps, so that only a change can be a cluster.
+        Replicates then keep each node's total, unless the trend is stratified.
 
     References
     ----------
@@ -46,6 +49,7 @@ class Kulldorff(DirectedScore):
     _: KW_ONLY
     trend: Literal["fit", "stratified"] | float | None = added(None)
     period: int | None = added(None)
+    by_node: bool = added(False)
 
     _offers = LIKELIHOOD | OF_CASES | {Trait.SUMMABLE, Trait.COMBINABLE, Trait.POINT_COUNTS}
 
@@ -57,10 +61,11 @@ class Kulldorff(DirectedScore):
             check_number("trend", self.trend, -1, ends="()")
         if self.period is not None:
             check_whole("period", self.period, 1)
+        check_choice("by_node", self.by_node, (True, False))
 
     def _needs(self) -> list[Need]:
-        timed = self.trend is not None or self.period is not None
-        return [Need(Trait.WINDOWS, "leave out trend and period")] if timed else []
+        timed = self.trend is not None or self.period is not None or self.by_node
+        return [Need(Trait.WINDOWS, "leave out trend, period and by_node")] if timed else []
 
     def _model(self, inputs: Inputs) -> Model:
         count, population = inputs.cases()
@@ -70,6 +75,10 @@ class Kulldorff(DirectedScore):
         kind, draw = Model, partial(_draw, form.total_count, people / (form.total_baseline or 1.0))
         if self.trend == "stratified":
             kind, draw = _Stratified, partial(_draw_by_step, cases.sum(axis=1), people)
+        elif self.by_node:
+            draw = partial(
+                _draw_by_node, count.sum(axis=1), people.T / np.maximum(mass, 1e-300)[:, None]
+            )
         return kind(
             form, cases, people, draw, cases, form.rate * people, mass, against_outside=True
         )
@@ -80,7 +89,7 @@ class Kulldorff(DirectedScore):
 
     def _adjusted(self, count: Floats, population: Floats, inputs: Inputs) -> Floats:
         if self.trend == "stratified":
-            return standardized(count, population, count.shape[1])
+            return standardized(count, self._levelled(count, population), count.shape[1])
         if self.trend == "fit":
             population = with_trend(population, growth := fitted_growth(count, population))
             inputs.note(f"The fitted trend is {100 * growth:+.3g}% a step.")
@@ -88,7 +97,11 @@ class Kulldorff(DirectedScore):
             population = with_trend(population, self.trend)
         else:
             inputs.notes += _trend_note(count, population)
-        return standardized(count, population, self.period) if self.period else population
+        population = standardized(count, population, self.period) if self.period else population
+        return self._levelled(count, population)
+
+    def _levelled(self, count: Floats, population: Floats) -> Floats:
+        return standardized(count.T, population.T, len(count)).T if self.by_node else population
 
 
 def _trend_note(count: Floats, population: Floats) -> list[Note]:
@@ -122,6 +135,14 @@ class _Stratified(Model):
 def _draw_by_step(totals: Floats, expected: Floats, rng: np.random.Generator, rows: int) -> Floats:
     pairs = zip(totals.tolist(), expected, strict=True)
     return np.stack([_draw(total, each / (each.sum() or 1), rng, rows) for total, each in pairs], 1)
+
+
+def _draw_by_node(totals: Floats, shares: Floats, rng: np.random.Generator, rows: int) -> Floats:
+    """As `_draw`, for all nodes at once. The shares are nodes by steps."""
+    parts = np.maximum(np.rint(totals), 1).astype(np.int64)
+    cells = np.c_[shares * (1 - 1e-14), np.zeros(len(shares))]
+    dealt = rng.multinomial(parts, cells, (rows, len(parts)))[..., :-1]
+    return np.ascontiguousarray((dealt * (totals / parts)[:, None]).swapaxes(1, 2))
 
 
 def _draw(total: float, shares: Floats, rng: np.random.Generator, rows: int) -> Floats:

@@ -92,3 +92,16 @@ def test_a_trend_everywhere_is_pointed_out_and_an_outbreak_is_not():
     outbreak[:4, -2:] = 400
     assert "--trend" in notes(falling)
     assert "--trend" not in notes(falling, trend="fit") + notes(outbreak)
+
+
+@pytest.mark.parametrize("trend", [None, "fit", "stratified"])
+def test_a_node_that_is_always_high_is_no_cluster_by_node(trend):
+    rng, G = np.random.default_rng(0), gs.graphs.radius([(x, 0) for x in range(8)], 1)
+    options = {"search": gs.Circles(), "time": gs.Persistent(3), "replicates": 19, "seed": rng}
+    series = rng.poisson([[[20]] + [[3]] * 7], (100, 8, 10))
+    assert gs.scan(G, series[0], 1, score=gs.Kulldorff(trend=trend), **options).best.p_value == 0.05
+    score = gs.Kulldorff(trend=trend, by_node=True)
+    found = [gs.scan(G, each, 1, score=score, **options).best for each in series]
+    assert sum(bool(each) and each.p_value <= 0.1 for each in found) <= 18
+    series[0, 5, -2:] += 15
+    assert gs.scan(G, series[0], 1, score=score, **options).best.nodes == {5}
