@@ -4,6 +4,8 @@ import datetime
 from collections.abc import Hashable, Iterable
 from typing import Any
 
+LEAST_P_VALUE = 1e-17  # that is printed; a fitted tail says nothing about figures below it
+
 
 def listing(items: Iterable[str], room: int) -> str:
     """As many items as fit, and how many more there are."""
@@ -30,6 +32,11 @@ def measured(value: float | None) -> str:
 
 def rough(value: float) -> str:
     return f"{value:,.0f}" if 10 <= value < 1e9 else f"{value:.2g}" if value >= 0.01 else "0"
+
+
+def chance(p_value: float, equals: str = "") -> str:
+    """A p-value, after `equals` if it is not just a bound."""
+    return f"< {LEAST_P_VALUE:g}" if p_value < LEAST_P_VALUE else f"{equals}{p_value:.3g}"
 
 
 def several(count: int, noun: str) -> str:

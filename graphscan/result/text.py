@@ -9,10 +9,10 @@ from typing import Any
 from graphscan.data.dates import days_between
 from graphscan.data.notes import Note, Topic, restored_notes
 from graphscan.data.traits import Trait
-from graphscan.data.wording import number, rough, when
+from graphscan.data.wording import LEAST_P_VALUE, chance, number, rough, when
 from graphscan.result.parts import WIDTH, Line, is_a_group, named
 from graphscan.result.records import Cluster, ScanRecord
-from graphscan.result.words import distance_unit, figures
+from graphscan.result.words import distance_unit, figures, is_at_the_floor
 
 _SUSPECTS = {
     "stuck": "Sensors that seem stuck, and so count for little: {}.",
@@ -46,8 +46,8 @@ def row(result: ScanRecord, rank: int) -> dict[str, str]:
         "to": _step(cluster, cluster._until) if timed else "-",
         **_score(cluster),
         **{_SHORT.get(k, k): v for k, v in figures(cluster, result.score._words).items()},
-        "p-value": "-" if cluster.p_value is None else f"{cluster.p_value:.3g}",
-        "recurrence": _recurrence(cluster, result._step_days or _own_step_days(cluster)),
+        "p-value": "-" if cluster.p_value is None else chance(cluster.p_value),
+        "recurrence": recurrence(result, cluster),
         "Gini": "-" if cluster.gini is None else "yes" if cluster.gini else "no",
         "optimal": _standing(cluster),
     }
@@ -60,13 +60,19 @@ def _own_step_days(cluster: Cluster) -> float | None:
     return (days + bool(cluster.last_day)) / steps if days and steps else None
 
 
-def _recurrence(cluster: Cluster, step: float | None) -> str:
-    """In days or years, where it is known how many days a step has."""
-    if cluster.recurrence is None:
+def recurrence(result: ScanRecord, cluster: Cluster) -> str:
+    if cluster.recurrence is None or not cluster.p_value:
         return "-"
+    steps = cluster.recurrence * min(cluster.p_value / LEAST_P_VALUE, 1.0)
+    length = _length(steps, result._step_days or _own_step_days(cluster))
+    return f"at least {length}" if is_at_the_floor(result, cluster) else length
+
+
+def _length(steps: float, step: float | None) -> str:
+    """In days or years, where it is known how many days a step has."""
     if step is None:
-        return f"{rough(cluster.recurrence)} steps"
-    if (days := step * cluster.recurrence) >= 1000:
+        return f"{rough(steps)} steps"
+    if (days := step * steps) >= 1000:
         return f"{rough(days / 365.25)} years"
     return "1 day" if rough(days) == "1" else f"{rough(days)} days"
 

@@ -7,7 +7,7 @@ import numpy as np
 from graphscan.data.choice import is_choice
 from graphscan.data.neighborhoods import Hops, Nearest, Radius
 from graphscan.data.notes import Topic
-from graphscan.data.wording import measured, number, rough, several, when
+from graphscan.data.wording import LEAST_P_VALUE, chance, measured, number, rough, several, when
 from graphscan.result.records import SIGNIFICANT, Cluster, ScanRecord
 from graphscan.scores.vocabulary import Vocabulary
 from graphscan.temporal.windows import Emerging, Persistent
@@ -79,7 +79,7 @@ def caption(cluster: Cluster, words: Vocabulary) -> str:
     parts += [] if cluster.start is None else [period(cluster)]
     if (name := words.total if words.averaged else words.ratio) and shown.get(name, "-") != "-":
         parts.append(f"{name} {shown[name]}")
-    parts += [] if cluster.p_value is None else [f"p = {cluster.p_value:.3g}"]
+    parts += [] if cluster.p_value is None else [f"p {chance(cluster.p_value, '= ')}"]
     parts += ["not significant"] if cluster._is_doubtful and cluster.p_value is not None else []
     return ", ".join(parts if cluster.optimal or estimated else [*parts, "not proved"])
 
@@ -116,9 +116,9 @@ def summary(result: ScanRecord, by_threshold: bool = False) -> list[str]:
 def _members(result: ScanRecord, cluster: Cluster) -> list[str]:
     """A plume's source; or a few members, those with most over their expectation."""
     if plume := cluster._plume:
-        source, chance = plume.likeliest
+        source, share = plume.likeliest
         name = result._names.get(source, source)
-        origin = f"Its likeliest source is {name}, with a probability of {chance:.0%}"
+        origin = f"Its likeliest source is {name}, with a probability of {share:.0%}"
         stopped = [f"It stopped at about {plume.at(plume.stop)}."] if plume.stop is not None else []
         return [f"{origin}, and it began {plume.began}.", *stopped]
     if not result._values or cluster.shape is not None:
@@ -149,6 +149,12 @@ def is_overconfident(result: ScanRecord) -> bool:
     return tested and result._has_note(Topic.OVERCONFIDENT)
 
 
+def is_at_the_floor(result: ScanRecord, cluster: Cluster) -> bool:
+    """Whether its p-value is the least that the test can give, and so only a bound."""
+    p_value = cluster.p_value or 1.0
+    return p_value == 1 / (result.replicates + 1) or p_value < LEAST_P_VALUE
+
+
 def _chance(result: ScanRecord, cluster: Cluster) -> str:
     if (p := cluster.p_value) is None:
         if cluster._posterior and cluster.score <= 0:
@@ -161,11 +167,11 @@ def _chance(result: ScanRecord, cluster: Cluster) -> str:
         return "No replicate was as strong, but they are too few to rule out chance."
     if p > SIGNIFICANT:
         return f"It could well be chance, which gives one as strong {p:.0%} of the time."
-    least = " or less" if p == 1 / (result.replicates + 1) else ""
+    least = " or less" if is_at_the_floor(result, cluster) else ""
     warning = ", but see the caution below" if is_overconfident(result) else ""
     return (
         f"It is unlikely to be chance: data with no cluster gives one as strong about once in "
-        f"{rough(1 / p)} tries{least} (p = {p:.3g}){warning}."
+        f"{rough(1 / max(p, LEAST_P_VALUE))} tries{least} (p {chance(p, '= ')}){warning}."
     )
 
 

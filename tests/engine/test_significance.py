@@ -146,3 +146,10 @@ def test_the_recurrence_goes_by_the_length_of_a_step(step, printed, hot):
     assert (result.best.duration, result.best.p_value) == (hot, 0.01)
     assert printed in str(result)
     assert printed in str(gs.ScanResult.from_dict(result.to_dict()))
+
+
+def test_figures_at_the_floor_print_as_bounds():
+    options = {"search": gs.Circles(), "time": gs.Persistent(1), "replicates": 99, "seed": 0}
+    G, count = gs.graphs.radius([(0, 0), (1, 0), (3, 0)], 1), [[9000], [2], [2]]
+    assert "0.01  at least 100 steps" in str(gs.scan(G, count, 2, **options))
+    assert "< 1e-17  at least 1e+17 steps" in str(gs.scan(G, count, 2, p_value="gumbel", **options))
