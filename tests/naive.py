@@ -252,7 +252,10 @@ def windows(time, steps):
         return [slice(None)]
     ends = [steps] if getattr(time, "prospective", True) else range(1, steps + 1)
     least = getattr(time, "min_duration", 1)
-    return [slice(e - d, e) for e in ends for d in range(least, min(time.max_duration, e) + 1)]
+    whole = [slice(0, steps)] if getattr(time, "whole_period", False) else []
+    return whole + [
+        slice(e - d, e) for e in ends for d in range(least, min(time.max_duration, e) + 1)
+    ]
 
 
 def scores(G, case, search, time=None, sets=family):

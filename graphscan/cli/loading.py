@@ -184,7 +184,7 @@ def _tables(options: Options, edges: Any, search: Any, revises: Any) -> nx.Graph
 
 
 def _satscan(options: Options) -> tuple[nx.Graph, str]:
-    from graphscan.io.satscan.files import beside
+    from graphscan.io.satscan.sources import beside
 
     foreign = "data", "segments", "ends", "id", "x", "y", "date", "prefix", *_TABLES, *_POINTS
     options.refuse(foreign, "does not go with SaTScan files")

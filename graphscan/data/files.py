@@ -98,12 +98,14 @@ def warn_of_guess(path: FilePath, encoding: str) -> None:
     warnings.warn(f"{path} is not UTF-8 and was read as {encoding}; {advice}", stacklevel=4)
 
 
-def read_lines(path: FilePath, encoding: str | None = None) -> Iterator[tuple[int, str]]:
-    """The lines that are not blank, stripped, with their numbers."""
+def read_lines(
+    path: FilePath, encoding: str | None = None, blanks: str | None = None
+) -> Iterator[tuple[int, str]]:
+    """The lines that are not blank, stripped of these or all `blanks`, with their numbers."""
     text, guessed = decode(read_bytes(path), path, encoding)
     if guessed:
         warn_of_guess(path, guessed)
-    lines = enumerate(map(str.strip, text.split("\n")), 1)
+    lines = enumerate((line.strip(blanks) for line in text.split("\n")), 1)
     return ((number, line) for number, line in lines if line)
 
 

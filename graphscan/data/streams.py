@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import KW_ONLY
-from typing import Literal
+from typing import Any, Literal
 
 from graphscan.data.choice import Choice, added
 from graphscan.data.inputs import NodeData
@@ -46,7 +46,7 @@ class Streams(Choice):
     Kulldorff and others (2007). Multivariate scan statistics for disease surveillance.
     """
 
-    data: Mapping[Hashable, NodeData] | Sequence[str]
+    data: Mapping[Any, NodeData] | Sequence[str]
     _: KW_ONLY
     best_subset: bool = False
     combine: Literal["sum", "multivariate", "adjust"] = added("sum")

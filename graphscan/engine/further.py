@@ -59,7 +59,7 @@ class Gini(Choice):
     also : str, optional
         List the clusters of this rule too, such as "no-overlap".
     every_share : bool
-        List the collections of all the caps.
+        List and mark the collections of all the caps.
 
     References
     ----------

@@ -67,9 +67,10 @@ class Collections:
                 max(coefficients),
                 "No cap gives a significant cluster for the Gini coefficient.",
             )
-        lists = self.by_share.values() if self.options.every_share else [self.by_share[best]]
-        listed = sorted({*self.also}.union(*lists))
-        return {at: _marked(self.findings[at], at in firm[best]) for at in listed}, Note(text)
+        shares = list(firm) if self.options.every_share else [best]
+        listed = sorted({*self.also}.union(*map(self.by_share.__getitem__, shares)))
+        marked = {at for share in shares for at in firm[share]}
+        return {at: _marked(self.findings[at], at in marked) for at in listed}, Note(text)
 
 
 def _marked(finding: Finding, gini: bool) -> Finding:

@@ -119,7 +119,7 @@ class MonteCarloTest:
         p_values, notes = (1 + reached) / (1 + len(found)), []
         fitted = (reached < _RARE - 1) | (self.test.method == "gumbel")
         if self.gumbel and fitted.any() and not undecided and np.ptp(found) > 0:
-            p_values[fitted] = _gumbel(found, self.scores[fitted])
+            p_values[fitted] = gumbel_p_values(found, self.scores[fitted])
             which = "The p-values" if fitted.all() else "The least p-values"
             notes.append(Note(f"{which} are from a Gumbel distribution fitted to the replicates."))
         return Verdict(p_values.tolist(), undecided, tuple(notes))
@@ -179,7 +179,7 @@ def _in_time(job: Replicates, numbers: range, watch: Watch) -> Floats:
     return results[:, :0] if watch.overdue() else results
 
 
-def _gumbel(maxima: Floats, scores: Floats) -> Floats:
+def gumbel_p_values(maxima: Floats, scores: Floats) -> Floats:
     """By the method of moments. The least is what a double can hold."""
     scale = maxima.std(ddof=1) * np.sqrt(6) / np.pi
     location = maxima.mean() - np.euler_gamma * scale

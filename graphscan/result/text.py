@@ -9,7 +9,7 @@ from typing import Any
 from graphscan.data.dates import days_between
 from graphscan.data.notes import Note, Topic, restored_notes
 from graphscan.data.traits import Trait
-from graphscan.data.wording import LEAST_P_VALUE, chance, number, rough, when
+from graphscan.data.wording import LEAST_P_VALUE, chance, number, rough, several, when
 from graphscan.result.parts import WIDTH, Line, is_a_group, named
 from graphscan.result.records import Cluster, ScanRecord
 from graphscan.result.words import distance_unit, figures, is_at_the_floor
@@ -105,7 +105,7 @@ def description(result: ScanRecord, cluster: Cluster) -> Iterator[Line]:
         group = is_a_group(cluster.nodes, cluster.no_data)
         what = "group" if group else "without data"
         yield Line(f"{what}: {named(cluster.no_data, names)}", not group)
-    if zone and result.search._has(Trait.CENTERS):
+    if zone and result.search._has(Trait.CENTERS) and result.graph_size > 1:
         yield zone.line(names, distance_unit(result))
     if cluster.by_stream:
         own = (f"{k}: {number(x)} ({number(e)})" for k, (x, e) in cluster.by_stream.items())
@@ -188,7 +188,7 @@ def _doubts(result: ScanRecord) -> Iterator[str]:
 def settings(result: ScanRecord) -> list[str]:
     """The choices, and then the other facts of the scan."""
     choices = [result.score, result.search, *([result.time] if result.time else [])]
-    facts = [f"{result.graph_size:,} nodes"]
+    facts = [several(result.graph_size, "node")]
     facts += [f"distance: {result.distance}"] if result.distance else []
     facts += [f"{result.replicates:,} replicates, seed {result.seed}"] if result.replicates else []
     if result.seed is not None and not (result.replicates or result.optimal):

@@ -24,6 +24,11 @@ _MARKS = {"cluster", "cluster_score", "cluster_p_value", "probability", "no_data
 _ILLEGAL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
+def xml_text(text: str) -> str:
+    """Without the characters that XML cannot hold."""
+    return _ILLEGAL.sub("\ufffd", text)
+
+
 def as_json(data: Any, indent: int | None = 1) -> str:
     return json.dumps(data, allow_nan=False, indent=indent)
 
@@ -133,7 +138,7 @@ def _without_data(result: ScanRecord) -> list[Hashable]:
 
 def _legal(value: Any) -> Any:
     """Text without the characters that XML cannot hold."""
-    return _ILLEGAL.sub("\ufffd", value) if isinstance(value, str) else value
+    return xml_text(value) if isinstance(value, str) else value
 
 
 def _plain(data: dict[Any, Any]) -> dict[str, Any]:

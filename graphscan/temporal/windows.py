@@ -9,7 +9,7 @@ import numpy as np
 
 from graphscan.data.choice import Choice, added
 from graphscan.data.traits import Need, Trait
-from graphscan.errors import check_choice, check_number, check_whole
+from graphscan.errors import InputError, check_choice, check_number, check_whole
 from graphscan.solvers.arrays import Floats
 
 
@@ -48,6 +48,8 @@ class Persistent(Time):
     every : float
         The steps from one scan to the next, such as 7 for weekly scans of days. It only scales a
         cluster's `recurrence`.
+    whole_period : bool
+        In a retrospective scan, try all the steps too, for a cluster that is in space alone.
     """
 
     max_duration: int
@@ -55,6 +57,7 @@ class Persistent(Time):
     _: KW_ONLY
     min_duration: int = 1
     every: float = added(1)
+    whole_period: bool = added(False)
 
     _offers = frozenset({Trait.WINDOWS, Trait.ONE_RISK, Trait.ONGOING})
 
@@ -63,6 +66,9 @@ class Persistent(Time):
         check_whole("max_duration", self.max_duration, self.min_duration)
         check_choice("prospective", self.prospective, (True, False))
         check_number("every", self.every, ends="()")
+        check_choice("whole_period", self.whole_period, (True, False))
+        if self.whole_period and self.prospective:
+            raise InputError("whole_period needs prospective=False")
 
     def _has(self, trait: Trait) -> bool:
         return self.prospective if trait is Trait.ONGOING else super()._has(trait)
@@ -84,6 +90,8 @@ class Persistent(Time):
         for end in range(steps, steps - 1 if self.prospective else 0, -1):
             for duration in range(self.min_duration, min(self.max_duration, end) + 1):
                 yield slice(end - duration, end)
+        if self.whole_period and steps > self.max_duration:
+            yield slice(0, steps)
 
 
 class Emerging(Time):

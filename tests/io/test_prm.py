@@ -2,38 +2,19 @@
 
 import datetime
 import json
+from functools import partial
 
 import pytest
-from samples import written
+import shapefile
+from satscan_files import FILES, write_prm
 
 import graphscan as gs
 from graphscan.cli import main
 
-FILES = {
-    "s.geo": "a 0 0\nb 1 0\nc 5 0\nd 9 1\n",
-    "s.cas": "a 1 2024/1/2\nc 2 2024/1/9\nd 2 2024/1/20\n"
-    "b 1 2024/2/1\na 4 2024/2/13\nb 3 2024/2/14\n",
-    "s.pop": "a 2024 10\nb 2024 10\nc 2024 30\nd 2024 30\n",
-}
-SETTINGS = {
-    **{"CaseFile": "s.cas", "CoordinatesFile": "s.geo", "PopulationFile": "s.pop"},
-    **{"PrecisionCaseTimes": 3, "StartDate": "2024/1/1", "EndDate": "2024/2/14"},
-    **{"CoordinatesType": 0, "AnalysisType": 4, "ModelType": 0, "TimeAggregationUnits": 3},
-    **{"ResultsFile": "out.txt", "MonteCarloReps": 99},
-}
-
 
 @pytest.fixture
 def prm(tmp_path):
-    def write(files=(), **settings):
-        for name, text in (FILES | dict(files)).items():
-            written(tmp_path, name, text)
-        lines = (
-            f";about {name}\r\n{name}={value}" for name, value in (SETTINGS | settings).items()
-        )
-        return written(tmp_path, "a.prm", "[Input]\r\n" + "\r\n".join(lines))
-
-    return write
+    return partial(write_prm, tmp_path)
 
 
 def best(path):
@@ -88,6 +69,26 @@ def best(path):
         ),
         ({"CriteriaForReportingSecondaryClusters": 4}, "further", "no-mutual-centers"),
         ({"PValueReportType": 3}, "p_value", "gumbel"),
+        ({"EarlySimulationTermination": "y"}, "p_value", "early"),
+        ({"PValueReportType": 2, "EarlyTerminationThreshold": 7}, "stop_after", 7),
+        ({"SpatialAdjustmentType": 1}, "score", gs.Kulldorff(by_node=True)),
+        ({"SequentialScan": "y", "IterativeScanMaxPValue": 100}, "further", gs.Iterative(0.01)),
+        ({"AnalysisType": 1, "ReportGiniClusters": "y"}, "further", gs.Gini(also="no-overlap")),
+        (
+            {"AnalysisType": 3, "IncludePurelySpatial": "y"},
+            "time",
+            gs.Persistent(22, False, whole_period=True),
+        ),
+        (
+            {"MaxGeographicSize": 3, "MaxSpatialSizeInterpretation": 1},
+            "search",
+            gs.Circles(gs.Radius(3), min_cases=2),
+        ),
+        (
+            {"UseReportOnlySmallerClusters": "y", "MaxSpatialSizeInPopulationAtRisk_Reported": 20},
+            "search",
+            gs.Circles(min_cases=2, report_share=0.2),
+        ),
     ],
 )
 def test_settings_become_options(prm, settings, role, expected):
@@ -109,10 +110,10 @@ def test_the_command_line_runs_it_and_writes_nothing_of_satscans(prm, capsys, tm
 @pytest.mark.parametrize(
     ("name", "value"),
     [
-        *(("ModelType", 3), ("AnalysisType", 2), ("IterativeScan", "y"), ("UseGridFile", "y")),
-        *(("IsotonicScan", 1), ("CaseFile2", "t.cas"), ("AdjustForEarlierAnalyses", "y")),
-        *(("TimeTrendAdjustmentType", 5), ("SpatialAdjustmentType", 1), ("MaxTemporalSize", "x")),
-        *(("ScanAreas", "high"), ("CaseFile", "absent.cas"), ("CaseFile-SourceType", 1)),
+        *(("ModelType", 6), ("AnalysisType", 5), ("IncludePurelyTemporal", "y")),
+        *(("IsotonicScan", 1), ("MultipleCoordinatesType", 1), ("AdjustForEarlierAnalyses", "y")),
+        *(("TimeTrendAdjustmentType", 5), ("SpatialAdjustmentType", 3), ("MaxTemporalSize", "x")),
+        *(("ScanAreas", "high"), ("CaseFile", "absent.cas"), ("CaseFile-SourceType", 3)),
         ("SomethingNew", "y"),
     ],
 )
@@ -187,3 +188,85 @@ def test_the_normal_model_over_time(prm):
     cases = "a 2 2024/2/14 9.5\na 1 2024/1/2 1\nb 1 2024/2/14 2\nc 2 2024/1/5 1.5\nd 1 2024/2/1 1\n"
     cluster = best(prm({"s.cas": cases}, ModelType=5))
     assert (cluster.nodes, cluster.count, cluster.duration) == ({"a"}, 19, 1)
+
+
+def source(name, **parts):
+    return {f"{name}File-Source{part}": value for part, value in parts.items()}
+
+
+def test_a_quoted_delimiter_and_a_population_without_dates(prm):
+    described = source("Population", Type=0, Delimiter='" "', FieldMap="1,unspecifiedPopDate,2")
+    assert best(prm({"s.pop": "a  10\nb\t10\nc 30\nd 30\n"}, **described)) == best(prm())
+
+
+def test_dbase_and_shapefile_sources(prm, tmp_path):
+    with shapefile.Writer(dbf=str(tmp_path / "c.dbf")) as table:
+        for field in ("place", "C"), ("cases", "N", 9, 2), ("day", "D"):
+            table.field(*field)
+        for place, count, day in map(str.split, FILES["s.cas"].splitlines()):
+            table.record(place, float(count), datetime.date(*map(int, day.split("/"))))
+    with shapefile.Writer(str(tmp_path / "g.shp")) as shapes:
+        shapes.field("place", "C")
+        for place, *xy in map(str.split, FILES["s.geo"].splitlines()):
+            x, y = map(float, xy)
+            shapes.record(place)
+            shapes.poly([[(x - 1, y - 1), (x - 1, y + 2), (x + 0.5, y + 0.5), (x + 2, y - 1)]])
+    described = source("Case", Type=1) | source("Coordinates", Type=2, FieldMap="1,shapeX,shapeY")
+    arguments = gs.io.read_prm(prm(CaseFile="c.dbf", CoordinatesFile="g.shp", **described))
+    assert arguments["G"].nodes["d"]["pos"] == pytest.approx((9, 1))
+    assert gs.scan(**arguments).best.score == best(prm()).score
+    with pytest.raises(gs.InputError, match=r"s\.cas: this cannot be read as dBase"):
+        best(prm(**source("Case", Type=1)))
+
+
+@pytest.mark.parametrize(
+    ("text", "settings", "nodes"),
+    [
+        ("a c 1\nb c 1\nb a 9\nd\n", {"UseLocationsNetworkFile": "y"}, "a"),
+        ("a b\nb c\nc d\n", {"UseLocationsNetworkFile": "y"}, "ab"),
+        ("a c b\nb\nd c\n", {"UseNeighborsFile": "y"}, "a"),
+        ("1.2 0\n", {"UseGridFile": "y"}, "ab"),
+        ("a 1\nb 9\nc 5\n", {"UseMaxCirclePopulationFileOption": "y"}, "a"),
+    ],
+)
+def test_files_that_shape_the_zones(prm, text, settings, nodes):
+    names = "LocationsNetworkFilename", "NeighborsFilename", "GridFile", "MaxCirclePopulationFile"
+    assert best(prm({"z": text}, **dict.fromkeys(names, "z"), **settings)).nodes == set(nodes)
+
+
+def test_known_risks_hold_for_part_of_a_step(prm):
+    risks = {"UseAdjustmentsByRRFile": "y", "AdjustmentsByKnownRelativeRisksFilename": "r"}
+    path = prm({"r": "a 3\nAll 2 2024/2/14 2024/2/14\n"}, TimeAggregationLength=5, **risks)
+    a, b, *_ = dict(gs.io.read_prm(path)["G"].nodes(data="baseline")).values()
+    assert (a / b, b[-1] / b[0], b.sum()) == (
+        pytest.approx(3),
+        pytest.approx(1.2),
+        pytest.approx(1.3),
+    )
+
+
+def test_several_data_sets(prm):
+    twice = best(prm(CaseFile2="s.cas", PopulationFile2="s.pop"))
+    assert twice.score == pytest.approx(2 * best(prm()).score)
+    assert list(twice.by_stream) == ["set 1", "set 2"]
+
+
+@pytest.mark.parametrize("people", ["s.pop", ""])
+def test_a_purely_temporal_scan(prm, people):
+    cluster = best(prm(AnalysisType=2, CoordinatesFile="", PopulationFile=people))
+    assert (cluster.nodes, cluster.duration, cluster.count) == ({"All"}, 2, 7)
+    assert cluster.expected == pytest.approx(13 * 2 / 45)
+
+
+@pytest.mark.parametrize(
+    ("model", "cases", "count"),
+    [
+        (3, "a 5 10\na 1 2\nb 3 2\nc 4 2\nc 1 10\nd 6 1\n", 6),
+        (7, "a 5 red\na 1 blue\nb 3 blue\nc 4 blue\nc 1 red\nd 9 blue\n", 6),
+        (4, "a 3 1 0\na 1 2 1\nb 3 20 0\nc 4 30 1\nd 6 25 0\n", 3),
+    ],
+)
+def test_models_of_individuals(prm, model, cases, count):
+    spatial = {"AnalysisType": 1, "PrecisionCaseTimes": 0, "MaxSpatialSizeInPopulationAtRisk": 35}
+    cluster = best(prm({"s.cas": cases}, ModelType=model, **spatial))
+    assert (cluster.nodes, cluster.count) == ({"a"}, count)

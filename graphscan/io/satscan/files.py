@@ -1,9 +1,6 @@
 """SaTScan's files as tables: their places, amounts and dates."""
 
-import csv
 import re
-from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import networkx as nx
@@ -14,6 +11,7 @@ from graphscan.data.files import FilePath, read_lines
 from graphscan.errors import InputError
 from graphscan.io.linking import link
 from graphscan.io.log import ReadingLog, short
+from graphscan.io.satscan.sources import Source
 from graphscan.io.tables import labels
 from graphscan.io.tables.cells import Table
 from graphscan.solvers.arrays import Flags, Floats
@@ -21,47 +19,21 @@ from graphscan.solvers.arrays import Flags, Floats
 _NEIGHBORS = 6  # in three dimensions, which have no planar triangulation
 
 
-def beside(path: FilePath, suffix: str) -> Path | None:
-    options = (Path(path).with_suffix(end) for end in (suffix, suffix.upper()))
-    return next((option for option in options if option.exists()), None)
-
-
-@dataclass(frozen=True)
-class Source:
-    """A delimited file that SaTScan reads in place, as its import wizard describes it."""
-
-    path: Path
-    fields: tuple[str, ...] = ()  # a column's number from 1, or the name of a constant
-    delimiter: str = ""
-    quote: str = '"'
-    skip: int = 0
-
-    def __fspath__(self) -> str:
-        return str(self.path)
-
-    __str__ = __fspath__
-
-    def words(self, text: str, line: int) -> list[str]:
-        style: dict[str, Any] = {"quotechar": self.quote or None, "skipinitialspace": True}
-        text = text if self.delimiter else text.replace("\t", " ")
-        (cells,) = csv.reader([text], delimiter=self.delimiter or " ", **style)
-        constants = {"onecount": "1", "generatedid": f"location{line - self.skip}"}
-        constants["unspecifiedpopulationdate"] = "unspecified"
-        try:
-            picked = [constants.get(f.casefold()) or cells[int(f) - 1] for f in self.fields if f]
-        except (IndexError, ValueError):
-            raise InputError(f"{self}, line {line}: its field map does not fit this line") from None
-        return [cell.strip() for cell in picked or cells]
+def lines_of(path: FilePath, encoding: str | None) -> dict[int, list[str]]:
+    if isinstance(path, Source):
+        rows = path.rows(encoding)
+    else:
+        rows = {line: text.split() for line, text in read_lines(path, encoding)}
+    if not rows:
+        raise InputError(f"{path}: the file is empty")
+    return rows
 
 
 def read(path: FilePath, least: int, encoding: str | None) -> Table:
-    lines = read_lines(path, encoding)
-    if isinstance(path, Source):
-        rows = {line: path.words(text, line) for line, text in lines if line > path.skip}
-    else:
-        rows = {line: text.split() for line, text in lines}
-    if not rows:
-        raise InputError(f"{path}: the file is empty")
+    return as_table(path, lines_of(path, encoding), least)
+
+
+def as_table(path: FilePath, rows: dict[int, list[str]], least: int) -> Table:
     width = max(len(next(iter(rows.values()))), least)
     for line, words in rows.items():
         if len(words) != width:
@@ -80,6 +52,7 @@ def kept(table: Table, keep: Flags, why: str, log: ReadingLog) -> Table:
 
 
 def places(table: Table, lonlat: bool | None, log: ReadingLog) -> nx.Graph:
+    """Without edges."""
     if len(table.names) > 4:
         raise InputError(f"{table.path}: expected an id and two or three coordinates on each line")
     xy = np.column_stack([table.numbers(column) for column in range(1, len(table.names))])
@@ -95,7 +68,12 @@ def places(table: Table, lonlat: bool | None, log: ReadingLog) -> nx.Graph:
     graph = nx.Graph(coordinates="lonlat" if lonlat else "planar")
     for node, pos in zip(table.cells[:, 0], (xy[:, ::-1] if lonlat else xy).tolist(), strict=True):
         graph.add_node(node, pos=tuple(pos))
-    return link(log.attach(graph), None if flat else _NEIGHBORS, None, flat)
+    return graph
+
+
+def linked(graph: nx.Graph) -> nx.Graph:
+    flat = len(next(iter(graph.nodes.values()))["pos"]) == 2
+    return link(graph, None if flat else _NEIGHBORS, None, flat)
 
 
 def amounts(table: Table, column: int) -> Floats:

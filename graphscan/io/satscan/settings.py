@@ -1,66 +1,54 @@
 """The settings in a parameter file: their text, their defaults, and which of them we lack."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path, PureWindowsPath
-from typing import NoReturn
+from typing import NamedTuple, NoReturn
 
 from graphscan.data.files import FilePath, read_lines
 from graphscan.errors import InputError
-from graphscan.io.satscan.files import Source
+from graphscan.io.satscan import keys
+from graphscan.io.satscan.sources import CSV, Source
 
-# Sections, and single settings, that bear only on SaTScan's own files, mail and speed
-_OUTPUT_SECTIONS = (
-    *("output", "output files", "temporal output", "other output", "additional output"),
-    *("line list", "notifications", "run options", "system", "batchmode features"),
-)
-_OUTPUT = (
-    "ResultsFile|Output.*|.*(ASCII|DBase|KML|KMZ)|Launch.*|.*Email.*|Print.*|.*Linelist.*"
-    "|ReportGumbel|EarlyTerminationThreshold|ValidateParameters|TimeTrendConvergence"
-    "|SimulatedDataOutputFilename|DataSet[0-9]+-Name|ClusterSignificance.*"
-)
-# These matter only under a switch, which is read or refused itself.
-_DEPENDENT = (
-    "(Grid|Control|Population|MaxCirclePopulation|MultipleLocations)File(-Source.*)?"
-    "|.*Filename(-Source.*)?|Max.*Size.*(_Reported|File|Center)|Use.*_Reported|Interval.*Range"
-    "|MultipleDataSetsPurposeType|PurposeLocationsNetworkFile|NonCompactnessPenalty|Ellipse.*"
-    "|RiskThreshold.*|TimeTrend(Percentage|Type)|TimeStratifiedAdjLength|ProspectiveStartDate"
-    "|IterativeScanMax.*|Drilldown.*|NumBootstrapReplications|OliveiraPvalueCutoff|.*Power.+"
-    "|CriticalValue.*|Gini.*|SpatialMaxima|ReportGiniIndexCoefficents|ProspectiveFrequency.*"
-    "|M..(imum)?Temporal.*|TimeAggregation.*|Include(Clusters|Purely.*)|StartDate|EndDate"
-    "|TimeTrendAdjustmentType|AdjustFor(WeeklyTrends|EarlierAnalyses)|ReportGiniClusters|Random.*"
-)
 _OFF = ("", "n", "no", "0", "false")
+
+
+class Entry(NamedTuple):
+    name: str
+    value: str
+    line: int  # 0 on the command line
+    section: str = ""
 
 
 @dataclass
 class Settings:
     """Names are matched in any letter case. It remembers which were asked for."""
 
-    path: Path
-    entries: dict[str, tuple[str, str, int, str]]  # each with its name, value, line and section
+    path: Path | None
+    entries: dict[str, Entry]
+    encoding: str | None = None
     asked: set[str] = field(default_factory=set)
+    files: list[Path] = field(default_factory=list)  # that were found
 
     @classmethod
-    def read(cls, path: FilePath, encoding: str | None) -> "Settings":
-        entries: dict[str, tuple[str, str, int, str]] = {}
-        section = ""
-        for line, text in read_lines(path, encoding):
-            name, equals, value = (part.strip() for part in text.partition("="))
-            if name.startswith("["):
-                section = name.strip("[] ").casefold()
-            elif not name.startswith((";", "#")):
-                if not equals:
-                    raise InputError(f"{path}, line {line}: expected a setting like Name=value")
-                if entries.setdefault(name.casefold(), (name, value, line, section))[1] != value:
-                    raise InputError(f"{path}, line {line}: {name} is set twice; keep one")
-        return cls(Path(path), entries)
+    def read(
+        cls, path: FilePath | None, encoding: str | None, given: Mapping[str, str] = {}
+    ) -> "Settings":
+        """`given` ones replace the file's."""
+        entries = _modernized(_entries(path, encoding) if path else {})
+        entries |= _modernized({k.casefold(): Entry(k, x.strip(), 0) for k, x in given.items()})
+        return cls(Path(path) if path else None, entries, encoding)
+
+    @property
+    def folder(self) -> Path:
+        return self.path.parent if self.path else Path()
 
     def fail(self, name: str, cause: str) -> NoReturn:
         if (entry := self.entries.get(name.casefold())) is None:
-            raise InputError(f"{self.path}: {name} is not set; {cause}")
-        raise InputError(f"{self.path}, line {entry[2]}: {entry[0]}={entry[1]}: {cause}")
+            raise InputError(f"{self.path or 'the command line'}: {name} is not set; {cause}")
+        where = f"{self.path}, line {entry.line}" if entry.line else "the command line"
+        raise InputError(f"{where}: {entry.name}={entry.value}: {cause}")
 
     def lack(self, name: str, what: str) -> NoReturn:
         self.fail(name, f"graphscan lacks {what}, and the answer would differ without")
@@ -102,31 +90,75 @@ class Settings:
             self.fail(name, "this analysis needs that file")
         parts = PureWindowsPath(written).parts
         parts = parts[bool(PureWindowsPath(written).anchor) :]
-        tails = (_in_any_case(self.path.parent, parts[at:]) for at in range(len(parts)))
-        found = next((p for p in (self.path.parent / written, *tails) if p.is_file()), None)
+        tails = (_in_any_case(self.folder, parts[at:]) for at in range(len(parts)))
+        found = next((p for p in (*self.places(name), *tails) if p.is_file()), None)
         if found is None:
             self.fail(name, "there is no such file, nor one of that name beside the parameter file")
-        return self._source(name, found) if self.text(f"{name}-SourceType") else found
+        source = self._source(name, found)
+        self.files += source.files if source else [found]
+        return source or found
 
-    def _source(self, name: str, path: Path) -> Source:
-        self.code(
-            f"{name}-SourceType", 0, (0,), "dBase, shapefile and Excel sources; export to CSV"
-        )
-        fields = tuple(each.strip() for each in self.text(f"{name}-SourceFieldMap").split(","))
+    def places(self, name: str) -> list[Path]:
+        """Where a path may point. One with a folder may be from here, and is if it was typed."""
+        written = self.text(name).strip('"')
+        here = [Path(written)] if Path(written).name != written else []
+        typed = not self.entries[name.casefold()].line
+        return here if here and typed else [self.folder / written, *here]
+
+    def _source(self, name: str, path: Path) -> Source | None:
+        described = ("Type", "FieldMap", "Delimiter", "Skip", "FirstRowHeader")
+        if not any(self.text(f"{name}-Source{part}") for part in described):
+            return None
+        kind = self.code(f"{name}-SourceType", CSV, range(3), "that source; export it to CSV")
+        fields = self.text(f"{name}-SourceFieldMap").split(",")
         skip = self.whole(f"{name}-SourceSkip", 0) + self.on(f"{name}-SourceFirstRowHeader")
-        marks = (self.text(f"{name}-Source{mark}")[:1] for mark in ("Delimiter", "Grouper"))
-        return Source(path, fields, next(marks), next(marks), skip)
+        marks = self._mark(f"{name}-SourceDelimiter"), self._mark(f"{name}-SourceGrouper")
+        own = tuple(each.strip().strip('"') for each in fields)
+        return Source(path, kind, own, *marks, skip if kind == CSV else 0)
+
+    def _mark(self, name: str) -> str:
+        """One character, perhaps in quotes."""
+        mark = re.sub('^"(.*)"$', r"\1", self.text(name)).replace("\\t", "\t")
+        return mark if len(mark) < 2 else self.fail(name, "expected one character")
 
     def check_rest(self) -> None:
         """Refuse any setting that is on, and that nothing has read."""
-        for key, (name, value, _, section) in self.entries.items():
-            harmless = section in _OUTPUT_SECTIONS or re.fullmatch(
-                f"(?i){_OUTPUT}|{_DEPENDENT}", name
-            )
-            if key not in self.asked and not harmless and value.casefold() not in _OFF:
+        for key, (name, value, line, section) in self.entries.items():
+            off = line and value.casefold() in _OFF
+            if not (key in self.asked or off or keys.is_idle(name, section)):
                 self.fail(
                     name, "graphscan does not know this setting, and it may change the answer"
                 )
+
+
+def _entries(path: FilePath, encoding: str | None) -> dict[str, Entry]:
+    entries: dict[str, Entry] = {}
+    section = ""
+    for line, text in read_lines(path, encoding):
+        name, equals, value = (part.strip() for part in text.partition("="))
+        if name.startswith("["):
+            section = name.strip("[] ").casefold()
+        elif not name.startswith((";", "#")):
+            if not equals:
+                raise InputError(f"{path}, line {line}: expected a setting like Name=value")
+            if (
+                entries.setdefault(name.casefold(), Entry(name, value, line, section)).value
+                != value
+            ):
+                raise InputError(f"{path}, line {line}: {name} is set twice; keep one")
+    return entries
+
+
+def _modernized(entries: dict[str, Entry]) -> dict[str, Entry]:
+    """Where a file has an old name and today's, today's counts."""
+    values, current = {key: each.value for key, each in entries.items()}, {}
+    old: dict[str, Entry] = {}
+    for key, entry in entries.items():
+        if (meant := keys.todays(key, values)) is None:
+            current[key] = entry
+        else:
+            old |= {name.casefold(): entry._replace(value=x) for name, x in meant.items()}
+    return old | current
 
 
 def _in_any_case(folder: Path, parts: tuple[str, ...]) -> Path:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import networkx as nx
 import numpy as np
@@ -14,6 +14,9 @@ from graphscan.data.wording import listing, when
 from graphscan.errors import InputError, check_choice
 from graphscan.io.log import ReadingLog, short
 from graphscan.io.satscan import files, persontime, timeline
+from graphscan.io.satscan.individuals import Individuals
+from graphscan.io.satscan.risks import KnownRisks
+from graphscan.io.satscan.sources import beside
 from graphscan.io.satscan.timeline import Timeline
 from graphscan.io.tables import labels, strata
 from graphscan.io.tables.cells import Table
@@ -73,70 +76,99 @@ def read_satscan(
     check_choice("covariates", covariates, ("adjust", "sum", "split"))
     for each in leave_out:
         check_choice("each of leave_out", each, ("dates", "places"))
-    coordinates = coordinates or files.beside(cases, ".geo")
+    coordinates = coordinates or beside(cases, ".geo")
     if not (population or controls or measurements):
-        population, controls = files.beside(cases, ".pop"), files.beside(cases, ".ctl")
+        population, controls = beside(cases, ".pop"), beside(cases, ".ctl")
     if coordinates is None or (population and controls):
         raise InputError(
             f"{cases}: name the coordinates file (--coordinates), "
             "and at most one of population and controls (--population, --controls)"
         )
-    options = lonlat, covariates, step, None, measurements, study_period, leave_out, encoding
-    return read_study(cases, coordinates, population, controls, *options)
-
-
-def read_study(
-    cases: FilePath,
-    coordinates: FilePath,
-    population: FilePath | None,
-    controls: FilePath | None,
-    lonlat: bool | None,
-    covariates: str,
-    step: str | None,
-    times: str | None,
-    measurements: bool,
-    study_period: Any,
-    leave_out: Collection[str],
-    encoding: str | None,
-) -> nx.Graph:
-    """`times` says what the third column holds: "dates", "generic" or "none". None guesses."""
     log = ReadingLog()
-    graph = files.places(files.read(coordinates, 3, encoding), lonlat, log)
-    tables = [files.read(path, 2, encoding) for path in (cases, controls) if path]
-    log.say(f"Read {', '.join(short(p) for p in (cases, controls, population, coordinates) if p)}.")
-    census = files.read(population, 3, encoding) if population else None
-    if "places" in leave_out:
-        tables = [_placed(each, graph, log) for each in tables]
-        census = census and _placed(census, graph, log)
-    if times is None:
-        kind = (
-            _kind_of_measured_time(tables[0], step)
-            if measurements
-            else _kind_of_time(tables, census, step)
-        )
-    else:
-        kind = None if times == "none" or len(tables[0].names) < 3 + measurements else times
+    graph = files.linked(
+        log.attach(files.places(files.read(coordinates, 3, encoding), lonlat, log))
+    )
+    outcome = "measurement" if measurements else None
+    reading = Reading(covariates, step, None, outcome, study_period, leave_out, encoding)
+    read_study(graph, coordinates, DataSet(cases, population, controls), reading)
+    return graph
+
+
+class DataSet(NamedTuple):
+    cases: FilePath
+    population: FilePath | None = None
+    controls: FilePath | None = None
+
+
+class Reading(NamedTuple):
+    """The options of `read_satscan`, and what only a parameter file can say."""
+
+    covariates: str
+    step: str | None
+    times: str | None  # what the third column holds: "dates", "generic" or "none"; None to guess
+    outcome: str | None  # what a case's line ends in
+    period: Any
+    leave_out: Collection[str]
+    encoding: str | None
+    pooled: bool = False  # whether all ids stand for the graph's one node
+    risks: KnownRisks | None = None
+
+
+def read_study(graph: nx.Graph, source: Any, data: DataSet, reading: Reading) -> Timeline:
+    """Put one data set on the places of a graph, which come from the file `source`."""
+    log, (cases, population, controls), step = ReadingLog(), data, reading.step
+    named = (short(each) for each in (cases, controls, population, source) if each)
+    log.say(f"Read {', '.join(named)}.")
+    tables = [
+        _on_places(files.read(p, 2, reading.encoding), graph, reading, log)
+        for p in (cases, controls)
+        if p
+    ]
+    census = (
+        _on_places(files.read(population, 3, reading.encoding), graph, reading, log)
+        if population
+        else None
+    )
+    kind = _time_column(tables, census, reading)
     if step and not kind:
         raise InputError(f"{cases}: there are no dates after the numbers of cases")
-    if "dates" in leave_out and kind and study_period:
-        inside = (timeline.within_period(each, study_period, kind == "generic") for each in tables)
+    if "dates" in reading.leave_out and kind and reading.period:
+        inside = (
+            timeline.within_period(each, reading.period, kind == "generic") for each in tables
+        )
         why = "lie outside the study period"
         tables = [files.kept(*pair, why, log) for pair in zip(tables, inside, strict=True)]
-    timed = bool(kind) and bool(step or not (population or controls or measurements))
-    line = _timeline(tables, kind, (step or "auto") if timed else None, study_period, len(graph))
-    study = _Study(tables, list(graph), coordinates, line, 2 + bool(kind), log)
-    if measurements:
-        study.add_measurements(graph, timed)
+    timed = bool(kind) and bool(step or not (population or controls or reading.outcome))
+    line = _timeline(tables, kind, (step or "auto") if timed else None, reading.period, len(graph))
+    study = _Study(tables, list(graph), source, line, 2 + bool(kind), log, reading.risks)
+    if reading.outcome:
+        study.add_individuals(graph, reading.outcome, timed)
     else:
-        study.add_counts(graph, census, covariates, timed)
+        study.add_counts(graph, census, reading.covariates, timed)
         unpopulated = "bernoulli" if controls else "permutation"
         remember(graph, score="kulldorff" if population else unpopulated)
     if timed:
-        study.describe_steps(log.say if times else log.warn)
+        study.describe_steps(log.say if reading.times else log.warn)
         graph.graph |= {"dates": line.names} | (
             {"last_days": line.last_days} if line.last_days else {}
         )
-    return log.attach(graph)
+    log.attach(graph)
+    return line
+
+
+def _time_column(tables: list[Table], census: Table | None, reading: Reading) -> str | None:
+    if reading.times is not None:
+        lacking = reading.times == "none" or len(tables[0].names) < 3 + bool(reading.outcome)
+        return None if lacking else reading.times
+    if reading.outcome:
+        return _kind_of_measured_time(tables[0], reading.step)
+    return _kind_of_time(tables, census, reading.step)
+
+
+def _on_places(table: Table, graph: nx.Graph, reading: Reading, log: ReadingLog) -> Table:
+    if reading.pooled:
+        return table.with_column(0, np.full(len(table), next(iter(graph)), object))
+    return _placed(table, graph, log) if "places" in reading.leave_out else table
 
 
 def _placed(table: Table, graph: nx.Graph, log: ReadingLog) -> Table:
@@ -189,7 +221,7 @@ def _kind_of_time(tables: list[Table], census: Table | None, step: str | None) -
         raise InputError(
             f"{cases.where(0, 2)}: this column holds no dates. If it holds measurements, as under "
             "the normal model, use --score normal (measurements=True); if generic times, --step "
-            "generic (step=). Ordinal and survival case files are not read."
+            "generic (step=). Ordinal and survival case files need a parameter file."
         )
     return None
 
@@ -202,6 +234,7 @@ class _Study:
     line: Timeline
     first_covariate: int
     log: ReadingLog
+    risks: KnownRisks | None
 
     def rows(self, table: Table) -> Ints:
         return labels.match(table, 0, self.nodes, self.source)
@@ -211,35 +244,29 @@ class _Study:
         np.add.at(total, (self.rows(table), self.line.steps[number]), files.amounts(table, 1))
         return total
 
-    def add_measurements(self, graph: nx.Graph, timed: bool) -> None:
-        """One value a place where that is enough, and otherwise lists."""
-        cases, steps = self.tables[0], range(len(self.line.names))
-        if len(cases.names) != self.first_covariate + 1:
-            raise InputError(
-                f"{cases.path}: expected an id, a number of cases, perhaps a date, and a "
-                "measurement on each line. Weights and covariates are not read."
-            )
-        amounts, cells = files.amounts(cases, 1), [[[] for _ in steps] for _ in self.nodes]  # type: ignore[var-annotated]
-        if (broken := amounts % 1 > 0).any():
-            cases.fail(int(broken.argmax()), 1, "the number of cases must be whole")
-        values = cases.numbers(len(cases.names) - 1).tolist()
-        for row, step, times, value in zip(
-            self.rows(cases), self.line.steps[0], amounts, values, strict=True
-        ):
-            cells[row][step] += [value] * int(times)
-        single = not timed and all(len(row[0]) <= 1 for row in cells)
-        for node, row in zip(self.nodes, cells, strict=True):
-            graph.nodes[node]["count"] = (
-                (row[0] or [np.nan])[0] if single else row if timed else row[0]
-            )
-        remember(graph, score="normal", allow_missing=True)
+    def add_individuals(self, graph: nx.Graph, outcome: str, timed: bool) -> None:
+        """Measurements are one value a place where that is enough, and otherwise lists."""
+        cases, shape = self.tables[0], (len(self.nodes), len(self.line.names))
+        lines = Individuals(
+            cases, self.rows(cases), self.line.steps[0], shape, self.first_covariate
+        )
+        for name, cells in lines.attributes(outcome).items():
+            own = cells if timed else [row[0] for row in cells]
+            if outcome == "measurement" and not timed and max(map(len, own)) <= 1:
+                own = [(each or [np.nan])[0] for each in own]
+            nx.set_node_attributes(graph, dict(zip(self.nodes, own, strict=True)), name)
+        if outcome == "measurement":
+            remember(graph, score="normal", allow_missing=True)
 
     def add_counts(
         self, graph: nx.Graph, census: Table | None, covariates: str, timed: bool
     ) -> None:
         cases, values = self.tables[0], {"count": self.total(0)}
         if census is not None:
-            values["baseline"] = self.expected(census, covariates != "sum")
+            values["baseline"], people = self.expected(census, covariates != "sum")
+            nx.set_node_attributes(
+                graph, dict(zip(graph, people.tolist(), strict=True)), "population"
+            )
         elif len(self.tables) > 1:
             values["baseline"] = values["count"] + self.total(1)
         if len(cases.names) > self.first_covariate:
@@ -278,9 +305,9 @@ class _Study:
         if absent := (np.bincount(self.line.steps[0], minlength=len(names)) == 0).sum():
             tell(f"{name} has no line for {absent} of the {len(names)} steps.")
 
-    def _censuses(self, census: Table) -> tuple[Ints, Floats]:
+    def _censuses(self, census: Table, edges: Floats | None) -> tuple[Ints, Floats]:
         """Each row's census, and the time that each census stands for in each step."""
-        edges, texts = self.line.edges, census.cells[:, 1]
+        texts = census.cells[:, 1]
         if all(text.casefold() == "unspecified" for text in set(texts)):
             return np.zeros(len(census), np.int64), np.ones((1, 1)) if edges is None else np.diff(
                 edges
@@ -296,15 +323,17 @@ class _Study:
         edges = np.array([starts[0], starts[-1] + 1]) if edges is None else edges
         return which.ravel(), persontime.exposures(spans[first], edges)
 
-    def expected(self, census: Table, adjust: bool) -> Floats:
-        """Each stratum's cases, shared out by person-time."""
+    def expected(self, census: Table, adjust: bool) -> tuple[Floats, Floats]:
+        """Each stratum's cases, shared out by person-time; and each place's mean population."""
         cases, width = self.tables[0], len(census.names) - 3
         if len(cases.names) - self.first_covariate != width:
             raise InputError(f"{cases.path} and {census.path} have different numbers of covariates")
         tails = np.r_[census.cells[:, 3:], cases.cells[:, self.first_covariate :]]
         both = Table("", [""] * width, tails, np.arange(len(tails)), 0, None, None)
         own, theirs = np.split(strata.numbered(both, range(width * adjust)), [len(census)])
-        (which, time), rows = self._censuses(census), self.rows(census)
+        edges = self.line.edges
+        fine = self.risks.refined(edges) if self.risks and edges is not None else edges
+        (which, time), rows = self._censuses(census, fine), self.rows(census)
         people = np.zeros((max(own.max(), theirs.max()) + 1, len(self.nodes), len(time)))
         np.add.at(people, (own, rows, which), files.amounts(census, 2))
         self._warn_of_gaps(census, rows, which)
@@ -315,7 +344,13 @@ class _Study:
         if (nobody := nobody & (amounts > 0)).any():
             cases.fail(int(nobody.argmax()), 0, f"{census.path} has no population for these cases")
         by_stratum = np.bincount(theirs, amounts, len(people))
-        return np.tensordot(by_stratum / np.maximum(exposure.sum(axis=(1, 2)), 1e-300), exposure, 1)
+        rates = by_stratum / np.maximum(exposure.sum(axis=(1, 2)), 1e-300)
+        expected = np.tensordot(rates, exposure, 1)
+        if self.risks and edges is not None and fine is not None:
+            raised = expected * self.risks.factors(self.nodes, fine, self.source)
+            raised *= expected.sum() / (raised.sum() or 1.0)
+            expected = np.add.reduceat(raised, np.searchsorted(fine, edges[:-1]), axis=1)
+        return expected, exposure.sum(axis=(0, 2)) / time.sum()
 
     def _warn_of_gaps(self, census: Table, rows: Ints, which: Ints) -> None:
         listed = np.zeros((len(self.nodes), which.max() + 1), bool)

@@ -111,7 +111,7 @@ def dated(tables: list[Table], step: str | None, period: Any, nodes: int) -> Tim
 
 def _months_back(days: Any, step: Step) -> Axis:
     """Steps of whole months that end with the last day, whichever day of its month that is."""
-    stop = pd.Timestamp(days[-1] + 1)
+    stop = pd.Timestamp(after(days[-1]))
     months = range(len(days) // 28 // step.size * step.size + step.size, 0, -step.size)
     starts = np.array([stop - pd.DateOffset(months=back) for back in months], "datetime64[D]")
     starts = np.r_[days[0], starts[starts > days[0]]]
@@ -128,8 +128,14 @@ def _times(table: Table) -> Any:
     return np.array(distinct)[codes]
 
 
+def after(date: Any) -> Any:
+    """The next year, month or day, whichever it is."""
+    unit: Any = np.datetime_data(date.dtype)[0]
+    return date + np.timedelta64(1, unit)
+
+
 def _days(start: Any, end: Any) -> tuple[Any, Any]:
-    return start.astype("datetime64[D]"), (end + 1).astype("datetime64[D]")
+    return start.astype("datetime64[D]"), after(end).astype("datetime64[D]")
 
 
 def _check_inside(tables: list[Table], times: list[Any], first: Any, stop: Any) -> None:

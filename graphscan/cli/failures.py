@@ -1,0 +1,42 @@
+"""Warnings and failures as single lines on standard error."""
+
+import gc
+import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, NoReturn
+
+import click
+
+from graphscan.engine.progress import compile_notice
+from graphscan.errors import InputError
+
+
+def fail(message: Any, status: int) -> NoReturn:
+    click.echo(f"graphscan: {' '.join(str(message).splitlines())}", err=True)
+    sys.exit(status)
+
+
+def warn(message: Any, *where: Any, **more: Any) -> None:
+    click.echo(f"graphscan: warning: {message}", err=True)
+
+
+@contextmanager
+def as_a_program() -> Iterator[None]:
+    # Compiling kernels and building graphs make many objects that live on.
+    gc.set_threshold(100_000)
+    try:
+        with compile_notice(), warnings.catch_warnings():
+            warnings.showwarning = warn
+            yield
+    except click.exceptions.NoArgsIsHelpError as error:
+        click.echo(error.format_message())
+    except click.ClickException as error:
+        fail(error.format_message(), 2)
+    except (click.Abort, KeyboardInterrupt):
+        fail("interrupted", 130)
+    except (InputError, ImportError, OSError) as error:
+        fail(error, 1)
+    except MemoryError:
+        fail("out of memory; try smaller neighborhoods or fewer steps", 1)

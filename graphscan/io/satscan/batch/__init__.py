@@ -1,0 +1,1 @@
+"""What SaTScan's batch program does: a parameter file in, and the files that it asks for out."""
