@@ -61,6 +61,18 @@ def load(
     return water.with_flows(graph, options) if plume else graph, usual
 
 
+def with_points_as_data(options: Options) -> Options:
+    """A layer of points has no edges, so as GRAPH alone it stands for --data."""
+    from graphscan.graphs.maps import as_frame
+    from graphscan.io.networks.formats import is_map
+    from graphscan.io.tables.frames import holds_points
+
+    path, alone = options.values.get("graph"), not options.any_of("data", "segments")
+    if path and alone and is_map(path) and holds_points(as_frame(path)):
+        return options.assuming(graph=None, data=options["graph"])
+    return options
+
+
 def _lists_events(options: Options, search: Any) -> bool:
     """An edge list alone has data over time only if its rows are dated."""
     from graphscan.io.networks import formats
@@ -166,7 +178,7 @@ def _tables(options: Options, edges: Any, search: Any, revises: Any) -> nx.Graph
         timed=options.any_of(*TIMES),
         revises=revises,
         **options.take(*_TABLES, *joining, "lonlat", "step", "encoding", "allow_missing"),
-        **options.take("stray_dates"),
+        **options.take("stray_dates", "snap"),
         **options.take("knn", radius="join_radius"),
         **options.take(*(("p_scale", "merge") if _kind(options) == "p-value" else ())),
         **options.take(*(("edge_weight", "min_edge_weight") if edges else ())),
@@ -210,19 +222,21 @@ def _points(options: Options) -> tuple[nx.Graph, str]:
 
     if "graph" in options:
         raise InputError("--lattice and --sample take their points from --data alone")
-    foreign = "series", "id", "stream", "knn", "join_radius", "lonlat", "allow_missing", "prefix"
+    foreign = "series", "id", "stream", "knn", "join_radius", "allow_missing", "prefix"
     options.refuse((*foreign, *_MEANING), "does not go with points")
     dialect = Dialect(**options.take("encoding", "decimal", "sheet"))
     points = read_points(options["data"], _columns(options, "date"), dialect, options["dayfirst"])
+    named = points.pop("lonlat")
     if not options.any_of(*TIMES):
         options.refuse(("date", "dayfirst", "step"), "needs --persistent, --emerging or --smoothed")
         points["dates"] = None
     if "lattice" in options:
-        options.refuse(("sample", "net"), "does not go with --lattice")
+        options.refuse(("sample", "net", "lonlat"), "does not go with --lattice")
         more = options.take("spacing", "step", shape="lattice")
         return gs.graphs.lattice(**points, **more), "poisson"
     options.refuse(("spacing", "step"), "needs --lattice")
     if points["count"] is None:
         raise InputError(f"{options['data']}: no column is named count; name it with --count")
     more = options.take("sample", "net", "seed") | {"baseline": points["baseline"]}
+    more = ({"lonlat": True} if named else {}) | more | options.take("lonlat")
     return gs.graphs.sample_points(points["xy"], points["count"], **more), "kulldorff"

@@ -111,7 +111,7 @@ def shared() -> list[click.Parameter]:
 
 
 _DATA = [
-    ("--data", FILE, "A table of nodes, or over time: CSV, TSV or xlsx."),
+    ("--data", FILE, "A table of nodes, or over time: CSV, xlsx, Parquet or points."),
     ("--series", FILE, "A table over time, for the nodes in --data."),
     ("--id", "COLUMN", "The column of ids, if it has no usual name."),
     ("--count", "COLUMN", "Likewise for the counts."),
@@ -159,6 +159,7 @@ _EDGES = [
     ("--undirected", bool, "With --segments: make the two directions of a street one."),
     ("--rook", bool, "Polygons must share a border, not only a point."),
     ("--tolerance", float, "The widest gap between polygons that touch."),
+    ("--snap", float, "How far a point in --data may be from its polygon or street."),
     ("--lattice", _PAIR, "Sum the points in --data into a grid."),
     ("--spacing", ["width", "totals"], "Give rows and columns equal widths, or as many points."),
     ("--sample", int, "Scan a sample of this size of the points in --data."),

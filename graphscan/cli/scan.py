@@ -135,6 +135,7 @@ def _check_outputs(given: Options, inputs: dict[str, Any]) -> None:
 
 
 def _from_options(given: Options) -> dict[str, Any]:
+    given = loading.with_points_as_data(given)
     search, time = choices.search(given), choices.time(given)
     graph, usual = loading.load(given, search)
     if facts_of(graph).dates is not None and time is None:

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from graphscan.data.choice import Choice
+from graphscan.data.choice import Choice, added
+from graphscan.data.globe import kilometers, travelled
 from graphscan.solvers.arrays import Floats
 
 
@@ -65,26 +66,31 @@ class Disk(Choice):
     ----------
     center : (float, float)
     radius : float
+    lonlat : bool
+        Whether it lies on the globe, around a longitude and latitude. The radius is then in km.
     """
 
     center: tuple[float, ...]
     radius: float
+    lonlat: bool = added(False)
 
     def contains(self, xy: ArrayLike) -> Any:
         """Whether a point, or each row of points, is inside."""
         points = np.asarray(xy, dtype=float)
+        if self.lonlat:
+            return kilometers(points, np.array(self.center)) <= self.radius
         square = (points[..., 0] - self.center[0]) ** 2
         square += (points[..., 1] - self.center[1]) ** 2
         return square <= self.radius**2
 
     def _outline(self) -> Floats:
         turn = np.linspace(0, 2 * np.pi, 181)
-        return self.center + self.radius * np.c_[np.cos(turn), np.sin(turn)]
+        ring = self.radius * np.c_[np.cos(turn), np.sin(turn)]
+        return travelled(np.array(self.center), ring) if self.lonlat else self.center + ring
 
     def __str__(self) -> str:
-        return (
-            f"disk of radius {self.radius:.6g} around ({self.center[0]:.6g}, {self.center[1]:.6g})"
-        )
+        radius = f"{self.radius:.6g}{' km' if self.lonlat else ''}"
+        return f"disk of radius {radius} around ({self.center[0]:.6g}, {self.center[1]:.6g})"
 
 
 def border(shape: Rectangle | Disk) -> Floats:

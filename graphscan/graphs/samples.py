@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from graphscan.data.facts import remember
 from graphscan.data.sampling import Population
+from graphscan.data.space import as_positions
 from graphscan.engine.inference import as_rng
 from graphscan.errors import InputError, check_number, check_whole
 from graphscan.solvers.arrays import Floats
@@ -22,6 +23,7 @@ def sample_points(
     seed: Any = None,
     *,
     baseline: ArrayLike | None = None,
+    lonlat: bool = False,
     rho: float = 0.002,
     epsilon: float | None = None,
     delta: float = 0.05,
@@ -44,6 +46,8 @@ def sample_points(
     seed : int or numpy.random.Generator, optional
     baseline : array, optional
         Each point's population. By default each counts as one.
+    lonlat : bool
+        Whether `xy` holds longitudes and latitudes. Disks are then round on the ground.
     rho : float
         A shape must hold, and leave out, ``rho + epsilon`` of the baseline and
         ``exp(-1 / rho) + epsilon`` of the cases, since smaller ones drown in sampling error.
@@ -67,6 +71,7 @@ def sample_points(
     check_whole("net", net, 1)
     check_whole("sample", sample, 1)
     points = as_points(xy, 2)
+    as_positions(points, range(len(points)), lonlat)
     values = amounts(measured, len(points), "measured")
     weights = None if baseline is None else amounts(baseline, len(points), "baseline")
     cases, margin = np.flatnonzero(values), epsilon or 0.0
@@ -77,7 +82,9 @@ def sample_points(
     shares = rho + margin, (math.exp(-1 / rho) if rho else 0.0) + margin
     population = Population(points, cases, values[cases], weights, net, sample, *shares)
     drawn = population.draw(as_rng(seed))
-    graph = remember(nx.Graph(), population=population)
+    graph = remember(
+        nx.Graph(coordinates="lonlat") if lonlat else nx.Graph(), population=population
+    )
     rows = zip(points[drawn.points].tolist(), *(each.tolist() for each in drawn), strict=True)
     graph.add_nodes_from(
         (point, {"pos": tuple(pos), "count": count, "baseline": expected, "net": in_net})

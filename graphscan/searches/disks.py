@@ -6,11 +6,12 @@ from typing import Any, Literal
 
 import numpy as np
 
+from graphscan.data.globe import Stereographic, kilometers
 from graphscan.data.neighborhoods import Points
 from graphscan.data.shapes import Disk
 from graphscan.data.space import Space
 from graphscan.data.traits import Trait
-from graphscan.errors import InputError, check_choice
+from graphscan.errors import check_choice
 from graphscan.plans.base import Task
 from graphscan.plans.listing import tally_regions
 from graphscan.plans.regions import Regions, Stretches, zones
@@ -26,7 +27,7 @@ _FLAT = 1e-7  # a triangle lower than this, against its sides, is a line
 
 
 class Disks(ListingSearch):
-    """The best disk of a family, exactly, on planar positions. Edges are not used.
+    """The best disk of a family, exactly, in the plane or on the globe. Edges are not used.
 
     On `graphs.sample_points`, the net defines the disks. On any other graph every node does.
 
@@ -56,17 +57,16 @@ class Disks(ListingSearch):
         check_choice("variant", self.variant, ("alldisks", "moredisks", "center", "cNet"))
 
     def _plan(self, space: Space) -> "_DiskPlan":
-        if space.lonlat:
-            raise InputError("Disks needs planar positions; project them, or use Circles")
-        return _DiskPlan(self, Sites.of(space))
+        return _DiskPlan(self, Sites.of(space), space.lonlat)
 
 
 class _DiskPlan(ShapePlan):
     sites: Sites
     search: Disks
 
-    def __init__(self, search: Disks, sites: Sites) -> None:
+    def __init__(self, search: Disks, sites: Sites, lonlat: bool) -> None:
         self.search, self.sites, self.rows = search, sites, 8
+        self.surface = _Surface(sites.xy, Stereographic.around(sites.xy) if lonlat else None)
         self.variant = variant = search.variant
         self.centered = variant in ("center", "cNet")
         anchors = np.flatnonzero(sites.net | (variant == "center"))
@@ -75,35 +75,44 @@ class _DiskPlan(ShapePlan):
         self.parts = int(min(work // _PART + 1, len(self.anchors)))
 
     def moved(self, sites: Sites) -> "_DiskPlan":
-        return _DiskPlan(self.search, sites)
+        return _DiskPlan(self.search, sites, bool(self.surface.globe))
 
     def scan(self, task: Task) -> None:
         tally_regions(task, self.regions(task), self.limits(task.layer))
 
     def regions(self, task: Task) -> Iterator[Regions]:
-        xy, anchors = self.sites.xy, self.anchors
+        surface, xy, anchors = self.surface, self.sites.xy, self.anchors
+        flat = surface.globe.flattened(xy) if surface.globe else xy
         own = np.arange(task.part, len(anchors), self.parts)
-        points, step = Points(xy, False), max(_CHUNK // len(xy), 1)
+        points, step = Points(xy, bool(surface.globe)), max(_CHUNK // len(xy), 1)
         if not self.centered:
-            yield _Around(xy, zones(points.within(0.0, anchors[own])))
+            yield _Around(surface, zones(points.within(0.0, anchors[own])))
         for at in range(0, len(own) if self.centered else 0, step):
-            yield _Around(xy, zones(points.nearest(len(xy), anchors[own[at : at + step]])))
+            yield _Around(surface, zones(points.nearest(len(xy), anchors[own[at : at + step]])))
         thirds = np.arange(len(xy)) if self.variant == "moredisks" else anchors
         step = max(_CHUNK // len(thirds), 1)
         for first in () if self.centered else own:
             for at in range(first + 1, len(anchors), step):
-                yield _Pencils(xy, int(anchors[first]), anchors[at : at + step], thirds)
+                yield _Pencils(surface, flat, int(anchors[first]), anchors[at : at + step], thirds)
 
 
-def _enclosing(xy: Floats, center: Floats, nodes: Ints) -> tuple[Ints, dict[str, Any]]:
-    """The disk around a center that just holds some nodes, in spite of rounding."""
-    radius = float(np.hypot(*(xy[nodes] - center).T).max()) * (1 + 1e-14)
-    return nodes, {"shape": Disk(tuple(center.tolist()), radius)}
+@dataclass(frozen=True)
+class _Surface:
+    xy: Floats
+    globe: Stereographic | None  # if those are longitudes and latitudes
+
+    def enclosing(self, center: Floats, nodes: Ints) -> tuple[Ints, dict[str, Any]]:
+        """The disk around a center that just holds some nodes, in spite of rounding."""
+        if self.globe:
+            radius = float(kilometers(self.xy[nodes], center).max()) * (1 + 1e-12)
+        else:
+            radius = float(np.hypot(*(self.xy[nodes] - center).T).max()) * (1 + 1e-14)
+        return nodes, {"shape": Disk(tuple(center.tolist()), radius, bool(self.globe))}
 
 
 @dataclass(frozen=True)
 class _Around(Regions):
-    xy: Floats
+    surface: _Surface
     circles: Stretches
 
     def sums(self, values: Floats) -> Floats:
@@ -111,14 +120,16 @@ class _Around(Regions):
 
     def describe(self, region: int) -> tuple[Ints, dict[str, Any]]:
         nodes = self.circles.describe(region)[0]
-        return _enclosing(self.xy, self.xy[nodes[0]], nodes)
+        return self.surface.enclosing(self.surface.xy[nodes[0]], nodes)
 
 
 class _Pencils(Regions):
     """The disks through one point, each of some others, and each third; see `solvers.disks`."""
 
-    def __init__(self, xy: Floats, first: int, others: Ints, thirds: Ints) -> None:
-        self.xy, self.origin, self.others = xy, xy[first], others
+    def __init__(
+        self, surface: _Surface, xy: Floats, first: int, others: Ints, thirds: Ints
+    ) -> None:
+        self.surface, self.origin, self.others = surface, xy[first], others
         self.x, self.y = np.ascontiguousarray((xy - xy[first]).T)
         qx, qy, x, y = self.x[others, None], self.y[others, None], self.x[thirds], self.y[thirds]
         height = y * qx - x * qy
@@ -140,4 +151,6 @@ class _Pencils(Regions):
             y * qx - x * qy
         )
         center = self.origin + np.array([qx - t * qy, qy + t * qx]) / 2
-        return _enclosing(self.xy, center, np.flatnonzero(inside))
+        if globe := self.surface.globe:
+            center = globe.center_of(center, float(np.hypot(*(center - self.origin))))
+        return self.surface.enclosing(center, np.flatnonzero(inside))

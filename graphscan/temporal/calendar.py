@@ -55,6 +55,13 @@ class Step(NamedTuple):
     def stride(self) -> int:
         return self.size // DAY if self.unit.endswith("[D]") else self.size
 
+    @property
+    def delta(self) -> Any:
+        """The stride as what may be added to a time in its unit."""
+        dated = np.dtype(self.unit).kind == "M"
+        unit: Any = np.datetime_data(self.unit)[0] if dated else None
+        return np.timedelta64(self.stride, unit) if dated else self.stride
+
 
 @dataclass(frozen=True)
 class Axis:
@@ -71,7 +78,7 @@ class Axis:
         """By label, for steps of several days that begin at their labels."""
         if self.step is None or self.step.seconds <= DAY or self.step.unit.endswith("[s]"):
             return {}
-        ends = (np.array(self.labels, self.step.unit) + self.step.stride).astype("datetime64[D]")
+        ends = (np.array(self.labels, self.step.unit) + self.step.delta).astype("datetime64[D]")
         return dict(zip(self.labels, (ends - 1).tolist(), strict=True))
 
 
@@ -184,7 +191,7 @@ def _covered(times: Any, grain: Step, floored: bool) -> tuple[Any, Any]:
     first, last = times.min().astype(grain.unit), times.max().astype(grain.unit)
     if floored and grain.unit.endswith("[s]"):
         first, last = (each - each.astype(np.int64) % grain.size for each in (first, last))
-    return first, last + grain.stride
+    return first, last + grain.delta
 
 
 def _check_nested(own: Step | None, chosen: Step) -> None:

@@ -185,3 +185,17 @@ def test_sizes_from_error_parameters():
     G = gs.graphs.sample_points(*planted(50_000, 0.2)[:2], epsilon=0.2, rho=0.25, delta=0.1, seed=0)
     assert sum(net for _, net in G.nodes(data="net")) == 106
     assert facts_of(G).population.size == 922
+
+
+@pytest.mark.parametrize("variant", ["alldisks", "center"])
+def test_disks_are_round_on_the_globe(variant):
+    """Far north and across the date line, a disk holds what a circle of its radius holds."""
+    rng = np.random.default_rng(0)
+    xy = np.c_[(rng.uniform(170, 190, 3000) + 180) % 360 - 180, rng.uniform(70, 76, 3000)]
+    truth = gs.Disk((180, 73), 150, lonlat=True).contains(xy)
+    cases = rng.random(3000) < np.where(truth, 0.9, 0.02)
+    G = gs.graphs.sample_points(xy, cases, net=60, sample=2000, seed=0, lonlat=True)
+    best = gs.scan(G, score=gs.Kulldorff(), search=gs.Disks(variant), replicates=1, seed=0).best
+    assert best.shape.radius == pytest.approx(150, rel=0.1)
+    assert (best.shape.contains(xy) == truth).mean() > 0.97
+    assert best.nodes == {node for node in G if best.shape.contains(xy[node])}

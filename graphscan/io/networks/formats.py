@@ -25,7 +25,7 @@ FORMATS = (".inp", *markup.READERS, *_LISTS, ".stp", *POLYGONS)
 _UNREAD = (
     *(".dot", ".gv", ".xml", ".xgmml", ".cx", ".cys", ".graph", ".metis", ".lgl", ".dl", ".gdf"),
     *(".tlp", ".g6", ".gt", ".rds", ".rda", ".rdata", ".mat", ".npz", ".pkl", ".pickle"),
-    *(".gpickle", ".parquet", ".osm", ".pbf", ".kml", ".kmz", ".zip", ".swm", ".dbf"),
+    *(".gpickle", ".osm", ".pbf", ".kml", ".kmz", ".zip", ".swm", ".dbf"),
 )
 _FOREIGN = re.compile(
     rb"\s*(<\?xml|<\w+[ >]|(strict )?(di)?graph\b[^\n,;]*[{\[]|%%Matrix|\*Vertices)"

@@ -38,6 +38,7 @@ class Table:
     decimal: str | None
     weeks: str | None = None
     notes: tuple[str, ...] = ()  # on what was left out around the data
+    crs: Any = None  # of a layer of points
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -79,16 +80,24 @@ class Table:
             self.fail(int(empty.argmax()), column, "the cell is empty; fill it or remove the row")
         return self.cells[:, column]
 
-    def numbers(self, column: int, blanks: Any = False, advice: str = "") -> Floats:
-        """A column of numbers. With `blanks`, or where that pattern fits, a cell may be NaN."""
+    def numbers(
+        self, column: int, blanks: Any = False, advice: str = "", if_empty: str = ""
+    ) -> Floats:
+        """A column of numbers. With `blanks`, or where that pattern fits, a cell may be NaN.
+
+        `advice` is for a cell of words, and `if_empty` goes before it for an empty one or a dash.
+        """
         pattern = numbers.BLANK if blanks is True else blanks or None
         try:
             return numbers.parse(self.cells[:, column], pattern, self.decimal, self._likely_mark)
         except numbers.BadCell as bad:
             if (self.cells[bad.row] != "").sum() == 1 and " " in "".join(self.cells[bad.row]):
                 advice = "; if the row is a note, remove it" + advice
-            blank = bool(numbers.WORDS.fullmatch(self.cells[bad.row, column]))
-            self.fail(bad.row, column, bad.cause + advice * blank)
+            text = self.cells[bad.row, column]
+            advice = advice if text.strip("-–—") else if_empty + advice
+            self.fail(
+                bad.row, column, bad.cause + (advice if numbers.WORDS.fullmatch(text) else "")
+            )
 
     def values(self, column: int) -> list[Any]:
         """A column as numbers if it holds nothing else, and otherwise as text."""

@@ -55,7 +55,7 @@ class Columns:
 
     def find(self, table: Table, role: str) -> int | None:
         column = table.find(*self.names(role))
-        indexed = role == "id" and role not in self.named and table.names[0] == ""  # as by pandas
+        indexed = role == "id" and role not in self.named and table.names[:1] == [""]  # by pandas
         return 0 if column is None and indexed and self.counts(table) else column
 
     def need(self, table: Table, role: str) -> int:
@@ -77,6 +77,7 @@ class Columns:
         """The columns that may be part of the date."""
         if "date" not in self.named:
             own = {self.find(table, role) for role in _NAMES.keys() - {"date"}}
+            own |= {*self.stratum_columns(table)}
             return [at for at in timing.usual_columns(table) if at not in own]
         names = [name for each in self.names("date") for name in _listed(table, each)]
         return [column for name in names if (column := table.find(name)) is not None]

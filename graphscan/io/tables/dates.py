@@ -18,6 +18,8 @@ _YEAR_LAST = re.compile(r"([0-9]{1,2})([-/.])([0-9]{1,2})\2([0-9]{4}|[0-9]{2})(?
 _MONTH_FIRST = re.compile(r"([0-9]{1,2})[-/]([0-9]{4})")
 _IN_YEAR = re.compile(r"(?i)((?:18|19|20)[0-9]{2})(?:[-/_ ]?([WQM])|[-/_ ]|(?=..$))([0-9]{1,2})")
 _WHOLE = re.compile(r"-?[0-9]{1,14}(?:\.0*)?")
+_SERIAL = re.compile(r"[2-7][0-9]{4}(?:\.[0-9]+)?")  # with a fraction of a day
+_SERIAL_ZERO = np.datetime64("1899-12-30", "s")
 _CLOCK = re.compile(r"(?:([0-9]+) days?,? )?([0-9]+):([0-5][0-9])(?::([0-5][0-9])(?:\.0*)?)?")
 _NAMED = re.compile(
     r"(?i)(?=.*[0-9]).*\b(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}\b.*"
@@ -93,6 +95,9 @@ def _parse(texts: Any, name: str, dayfirst: bool | None, calendar: str | None) -
         return periods
     if all(map(_WHOLE.fullmatch, texts)) and not all(map(_COMPACT.fullmatch, texts)):
         return _numbers(np.array([int(text.partition(".")[0]) for text in texts]), name)
+    if re.search("date|timestamp|^time$", name) and all(map(_SERIAL.fullmatch, texts)):
+        seconds = np.rint(np.array(texts, float) * DAY).astype("timedelta64[s]")
+        return Times(_SERIAL_ZERO + seconds, reading="as a spreadsheet's serial days")
     if (unit := _unit(name)) and all(
         re.fullmatch(r"[0-9]{1,9}(\.[0-9]*)?", text) for text in texts
     ):
@@ -145,7 +150,7 @@ def _unit(name: str) -> Step | None:
 
 def _numbers(numbers: Any, name: str) -> Times:
     if "date" in name and ((numbers > 20_000) & (numbers < 80_000)).all():
-        days = np.datetime64("1899-12-30", "s") + numbers.astype("timedelta64[D]")
+        days = _SERIAL_ZERO + numbers.astype("timedelta64[D]")
         return Times(days, reading="as a spreadsheet's serial days")
     for scale in (1, 1000):
         if ((numbers > 10**9 * scale) & (numbers < 4 * 10**9 * scale)).all():

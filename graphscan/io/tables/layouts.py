@@ -7,6 +7,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
+from graphscan.data.wording import listing
 from graphscan.errors import InputError
 from graphscan.io.tables import dates, numbers
 from graphscan.io.tables.cells import Table, key_of, words_of
@@ -140,3 +141,11 @@ def _describes_a_case(name: str) -> bool:
 
 def smells_of_counts(name: str) -> bool:
     return any(map(_COUNTING.fullmatch, words_of(name)))
+
+
+def counts_in_doubt(table: Table, names: list[str]) -> InputError:
+    return InputError(
+        f"{table.path}: no column is named count; say which of {listing(map(repr, names), 100)} "
+        "holds the counts (--count, or columns=), or that each row is a case "
+        "(--line-list, line_list=True)"
+    )

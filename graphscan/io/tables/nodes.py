@@ -7,7 +7,7 @@ import networkx as nx
 
 from graphscan.data.facts import remember
 from graphscan.data.files import FilePath, bulk
-from graphscan.errors import check_choice
+from graphscan.errors import InputError, check_choice, check_number
 from graphscan.io.linking import link, without_weak_edges
 from graphscan.io.log import ReadingLog, short
 from graphscan.io.tables import pvalues
@@ -16,7 +16,8 @@ from graphscan.io.tables.columns import Columns
 from graphscan.io.tables.reading import Dialect
 from graphscan.io.tables.records import Recorder
 from graphscan.io.tables.samples import read_samples
-from graphscan.io.tables.stages import Reader, read_data
+from graphscan.io.tables.spots import PointReader
+from graphscan.io.tables.stages import Reader, opened, read_data
 from graphscan.io.tables.values import Meaning
 from graphscan.scores.vocabulary import ValueKind
 
@@ -50,6 +51,7 @@ def read_tables(
     graph_id: str | None = None,
     prefix: str | None = None,
     lonlat: bool | None = None,
+    snap: float | None = None,
     knn: int | None = None,
     radius: float | None = None,
     delaunay: bool | None = None,
@@ -60,10 +62,11 @@ def read_tables(
     encoding: str | None = None,
     sheet: str | None = None,
 ) -> nx.Graph:
-    """Read a graph with its data from CSV, TSV or xlsx tables.
+    """Read a graph with its data from CSV, TSV, xlsx or Parquet tables, or a layer of points.
 
     Ids stay text. Columns named id, count, baseline, x and y, or a usual synonym, become the
     nodes and their ``count``, ``baseline`` and ``pos``. Other columns become attributes.
+    Without ids, rows with the same coordinates are one node.
     ``G.graph["notes"]`` says what was understood and left out, and so does every result.
 
     Parameters
@@ -123,6 +126,10 @@ def read_tables(
         and what the table's tags have before an id, such as ``"P_"``.
     lonlat : bool, optional
         Whether x and y are longitude and latitude. By default, if the columns are named so.
+    snap : float, optional
+        Points without ids are counted into the polygons or streets of `edges`, if they lie within
+        this distance of one; km for longitude and latitude. By default they must lie in a polygon,
+        or within the median street's length of a street.
     knn, radius, delaunay : optional
         Join the nodes by their coordinates in this way. ``delaunay=False`` adds no edges.
     step : str, optional
@@ -142,6 +149,8 @@ def read_tables(
     check_choice("decimal", decimal, (None, ".", ","))
     check_choice("weeks", weeks, (None, "iso", "mmwr"))
     check_choice("stray_dates", stray_dates, (None, "keep"))
+    if snap is not None:
+        check_number("snap", snap)
     log, dialect = ReadingLog(), Dialect(encoding, decimal, sheet, weeks)
     roles = Columns(columns or {}, _names(streams), _names(strata), kind)
     meaning = Meaning(log, kind, partial, allow_missing, cumulative, negative, blank)
@@ -156,11 +165,24 @@ def read_tables(
     if kind == "p-value":
         roles = pvalues.with_column(tables[-1], roles, p_scale)
         tables[-1] = pvalues.converted(tables[-1], roles, meaning, p_scale)
+    edges, timed = opened(edges, encoding, allow_missing), bool(step or timed or cumulative)
+    points = PointReader(
+        Assembler(roles, meaning, prefix), timed, line_list, lonlat, snap, graph_id
+    )
+    if not series:
+        tables[0] = points.read(tables[0], getattr(edges, "graph", None), edges is not None)
+        roles, line_list = points.roles, points.line_list
+    if points.counted:
+        graph_id, lonlat = points.graph_id, None
+    elif snap is not None:
+        raise InputError("--snap (snap=) needs points without ids, and polygons or streets")
     reader = Reader(roles, meaning, Assembler(roles, meaning, prefix), dialect, edge_weight)
-    timed = bool(step or timed or cumulative or line_list) and not series
+    timed = (timed or line_list) and not series
     graph, first, source = reader.joined(tables[0], edges, timed, bool(series), ends, graph_id)
     first = pvalues.merged(first, roles, meaning, merge)
     positioned = reader.describe_nodes(graph, first, source, lonlat)
+    if points.controls:
+        remember(graph, score="bernoulli")
     if series or first.layout != "nodes":
         later = reader.later(graph, tables[1], source) if series else first
         timing = {"step": step, "keeps_strays": bool(stray_dates), "revises": revises}

@@ -10,7 +10,7 @@ from graphscan.data.space import as_positions, embed
 from graphscan.data.wording import listing
 from graphscan.errors import InputError
 from graphscan.io.log import ReadingLog, short
-from graphscan.io.tables import labels, strata
+from graphscan.io.tables import labels, positions, strata
 from graphscan.io.tables.cells import Table
 from graphscan.io.tables.columns import Columns
 from graphscan.io.tables.layouts import Sheet
@@ -47,8 +47,8 @@ def _first_rows(table: Table, place: int, roles: Columns) -> Table:
     first = np.unique(codes, return_index=True)[1]
     axes = [at for role in "xy" if (at := roles.find(table, role)) is not None]
     for column in axes:
-        values = table.numbers(column)
-        if (moved := values != values[first][codes]).any():
+        lonlat = roles.is_longitude(table, axes[0])
+        if (moved := positions.moved(table, column, first[codes], lonlat)).any():
             table.fail(
                 int(moved.argmax()), column, "this id had another position in an earlier row"
             )

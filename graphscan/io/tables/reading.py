@@ -1,7 +1,6 @@
-"""The one table reader: CSV, TSV and xlsx as people save them."""
+"""The one table reader: CSV, TSV and xlsx as people save them, and typed formats."""
 
 import csv
-import datetime
 import io
 import re
 import warnings
@@ -18,12 +17,13 @@ import pandas as pd
 from graphscan.data import files
 from graphscan.data.files import FilePath
 from graphscan.errors import InputError
-from graphscan.io.tables import numbers, trimming
+from graphscan.io.tables import frames, trimming
 from graphscan.io.tables.cells import Table, key_of
 from graphscan.solvers.arrays import Ints
 
 _HEAD = 60  # lines in which the delimiter and the header are sought
 _BRACES = re.compile(rb"(?m)[ \t]+\{('.*)?\}(?=\r?$)")  # NetworkX's, around an edge's attributes
+_LONG_QUOTE = re.compile(r'(?<![^,;|\t ])"[^"]{1000,}"')
 _DELIMITERS = ("\t", ";", ",", "|", " ")
 
 
@@ -40,6 +40,8 @@ class Dialect:
 def read_table(path: FilePath, known: Iterable[str], dialect: Dialect, trim: bool = True) -> Table:
     """Read a table whose header, if it has one, is likely to hold some `known` names."""
     data, keys, ruled = files.read_bytes(path), set(map(key_of, known)), False
+    if typed := frames.read_frame(path, data):
+        return replace(typed, weeks=dialect.weeks)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{path}: this is an old or locked Excel file; save it as .xlsx or .csv")
     if data.startswith(b"PK\x03\x04"):
@@ -143,7 +145,7 @@ def _read_delimited(
     try:
         split = {mark: _split(head, mark) for mark in ([declared[1]] if declared else _DELIMITERS)}
         delimiter = max(split, key=lambda mark: _find_header(split[mark], keys)[1])
-        tail = _split(body[-(2**16) :].split("\n")[1:][-_HEAD:], delimiter)  # footnotes may be wide
+        tail = _split(body.rsplit("\n", _HEAD)[1:], delimiter)  # footnotes may be wide
         width = max(map(len, split[delimiter] + tail), default=0) + 1
         frame = _parse(body, delimiter, width) if body.strip() else pd.DataFrame()
     except (ValueError, csv.Error, pd.errors.ParserWarning) as error:
@@ -173,7 +175,9 @@ def _without_comments(body: str) -> str:
 
 
 def _split(lines: list[str], delimiter: str) -> list[list[str]]:
-    return list(csv.reader(lines, delimiter=delimiter, skipinitialspace=True))
+    """Only for a look at the columns, so the csv module's limit on a cell may cut those short."""
+    short = (_LONG_QUOTE.sub('"..."', line)[: csv.field_size_limit()] for line in lines)
+    return list(csv.reader(short, delimiter=delimiter, skipinitialspace=True))
 
 
 def _parse(body: str, delimiter: str, width: int) -> pd.DataFrame:
@@ -217,7 +221,9 @@ def _read_workbook(data: bytes, path: FilePath, sheet: str | None, keys: Collect
     except Exception as error:  # openpyxl has no one kind of error
         raise InputError(f"{path}: this cannot be read as an .xlsx workbook ({error})") from error
     tables = {
-        name: frame.map(_cell_text).to_numpy(object) for name, frame in sheets.items() if frame.size
+        name: frame.map(frames.cell_text).to_numpy(object)
+        for name, frame in sheets.items()
+        if frame.size
     }
     likely = [
         name for name, cells in tables.items() if _find_header(cells[:_HEAD].tolist(), keys)[1][0]
@@ -230,12 +236,3 @@ def _read_workbook(data: bytes, path: FilePath, sheet: str | None, keys: Collect
     if len(choices) != 1:
         raise InputError(f"{path}: choose a sheet (--sheet, or sheet=) from: {', '.join(tables)}")
     return tables[choices[0]]
-
-
-def _cell_text(value: Any) -> str:
-    if isinstance(value, datetime.datetime):
-        return value.isoformat(" ").removesuffix(" 00:00:00")
-    if isinstance(value, float):  # with an exponent, 1.234 cannot pass for thousands
-        exact = repr(value)
-        return exact + "e0" if numbers.AMBIGUOUS.fullmatch(exact) else exact
-    return str(value).strip()

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from graphscan.data.wording import listing
 from graphscan.errors import InputError
 from graphscan.io.log import short
 from graphscan.io.tables import dates, labels, layouts, strata, timing
@@ -150,11 +149,7 @@ class Recorder:
         panel = distinct and len(keys) == cells >= 6 and len(table.names) > 1 + len(sheet.times)
         doubt = any(map(layouts.smells_of_counts, names)) or (found and distinct) or panel
         if doubt and not self.line_list:
-            shown = listing(map(repr, names or table.names), 100)
-            raise InputError(
-                f"{table.path}: no column is named count; say which of {shown} holds the counts "
-                "(--count, or columns=), or that each row is a case (--line-list, line_list=True)"
-            )
+            raise layouts.counts_in_doubt(table, names or table.names)
         note = f"Each row of {short(table.path)} is read as one case"
         if names:
             log.warn(f"{note}; if {names[0]!r} holds counts, say so (--count, or columns=).")

@@ -15,7 +15,7 @@ from graphscan.errors import InputError
 from graphscan.io.log import ReadingLog, short
 from graphscan.io.networks.formats import Network, is_network, read_network
 from graphscan.io.tables import edges as edge_lists
-from graphscan.io.tables import labels, layouts, places
+from graphscan.io.tables import labels, layouts, places, spots
 from graphscan.io.tables.assembly import Assembler
 from graphscan.io.tables.cells import Table
 from graphscan.io.tables.columns import Columns
@@ -34,6 +34,15 @@ def read_data(path: FilePath, known: Sequence[str], dialect: Dialect, log: Readi
     for note in table.notes:
         log.warn(note)
     return table
+
+
+def opened(edges: Any, encoding: str | None, allow_missing: bool) -> Any:
+    """A `Network`; or as it was, an edge list's path or None."""
+    if isinstance(edges, nx.Graph):
+        return Network(edges.copy(), "the graph")
+    if edges is None or isinstance(edges, Network) or not is_network(edges):
+        return edges
+    return read_network(edges, encoding, allow_missing)
 
 
 @dataclass(frozen=True)
@@ -58,10 +67,6 @@ class Reader:
             sheet, graph = assembler.keyed(self._sheet(table, timed, static, []), None), nx.Graph()
             graph.add_nodes_from(sheet.ids.cells[:, sheet.place])
             return graph, sheet, table.path
-        if isinstance(edges, nx.Graph):
-            edges = Network(edges.copy(), "the graph")
-        elif not isinstance(edges, Network) and is_network(edges):
-            edges = read_network(edges, self.dialect.encoding, self.meaning.allow_missing)
         if isinstance(edges, Network):
             graph, source, keys = edges.graph, edges.source, keys_of(edges.graph, graph_id)
             sheet = self._sheet(_by_ends(table, graph), timed, static, keys)
@@ -130,14 +135,15 @@ class Reader:
             "positions": [roles.find(table, axis) for axis in "xy"],
             "strata": strata,
         }
+        own = {at for at, name in enumerate(table.names) if name not in spots.ADDED}
         named = {
-            part: " and ".join(table.called(at) for at in columns if at is not None)
+            part: " and ".join(table.called(at) for at in columns if at in own and at is not None)
             for part, columns in parts.items()
         }
         said = ", ".join(f"{part} from {names}" for part, names in named.items() if names)
         adjusted = " Baselines are expected counts, adjusted for the strata."
         how = "" if not strata else adjusted if people else " The strata are summed."
-        if sheet.layout != "by date":
+        if sheet.layout != "by date" and said:
             self.meaning.log.say(f"{short(table.path)} gives {said}.{how}")
         if people and (strata or (baseline == table.find("population") and sheet.layout != "long")):
             remember(graph, score="kulldorff", adjusted=bool(strata))

@@ -14,6 +14,7 @@ from graphscan.scores.vocabulary import ValueKind
 from graphscan.solvers.arrays import Floats, Ints
 
 KINDS = (None, *get_args(ValueKind))
+_IF_ZERO = '; if that means 0, use --blank zero (blank="zero")'
 _SENTINELS = (-999, -999.9, -9999, -9999.9, -99999)  # what loggers write for no reading
 
 
@@ -47,10 +48,10 @@ class Meaning:
 
     def read(self, table: Table, column: int) -> Floats:
         """NaN for a mark such as NA. An empty count may be 0 or unknown, so it is refused."""
-        advice = f'; if that means 0, use --blank zero (blank="zero"); if no data, {ALLOW_MISSING}'
+        advice = f"; if it means no data, use {ALLOW_MISSING}"
         blanks = numbers.ANY if self.lenient else numbers.MARKED if self.counts else numbers.BLANK
         values = self._spelled_out(table, column).numbers(
-            column, numbers.WORDS if self.allow_missing else blanks, advice
+            column, numbers.WORDS if self.allow_missing else blanks, advice, _IF_ZERO
         )
         if not self.counts and (marks := np.isin(values, _SENTINELS)).any():
             values[marks & (values[~marks & (values == values)].min(initial=0) > -100)] = np.nan

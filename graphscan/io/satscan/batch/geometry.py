@@ -7,6 +7,7 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
+from graphscan.data.globe import travelled
 from graphscan.data.neighborhoods import offsets_from
 from graphscan.data.shapes import rotate
 from graphscan.data.space import EARTH_RADIUS, embed, great_circle
@@ -87,11 +88,6 @@ class Geometry:
         )
         turns = np.radians(np.arange(361) % 360)
         ring = radius * np.c_[(cluster.axis_ratio or 1) * np.sin(turns), np.cos(turns)]
-        east, north = rotate(ring, -(cluster.angle or 0)).T
-        (lon, lat), arc = np.radians(self.center(cluster)), np.hypot(east, north) / EARTH_RADIUS
-        bearing = np.arctan2(east, north)
-        height = np.sin(lat) * np.cos(arc) + np.cos(lat) * np.sin(arc) * np.cos(bearing)
-        turn = np.arctan2(
-            np.sin(bearing) * np.sin(arc) * np.cos(lat), np.cos(arc) - np.sin(lat) * height
-        )
-        return np.degrees(np.c_[lon + turn, np.arcsin(height)]).tolist()
+        return travelled(
+            np.array(self.center(cluster)), rotate(ring, -(cluster.angle or 0))
+        ).tolist()
