@@ -108,8 +108,10 @@ def description(result: ScanRecord, cluster: Cluster) -> Iterator[Line]:
     if zone and result.search._has(Trait.CENTERS) and result.graph_size > 1:
         yield zone.line(names, distance_unit(result))
     if cluster.by_stream:
-        own = (f"{k}: {number(x)} ({number(e)})" for k, (x, e) in cluster.by_stream.items())
-        yield Line(f"observed (expected) in {'; '.join(own)}")
+        own = (
+            f"{k}: {number(x)} ({number(e)} expected)" for k, (x, e) in cluster.by_stream.items()
+        )
+        yield Line(f"count in {'; '.join(own)}")
     elif cluster.streams:
         yield Line(f"streams: {', '.join(map(str, cluster.streams))}")
     if cluster.rates:

@@ -88,6 +88,8 @@ def test_points_go_to_the_nearest_street(read):
     nx.set_node_attributes(roads, {0: (0, 0), 1: (100, 0), 2: (100, 100)}, "pos")
     text, streets = "x,y\n50,3\n60,-30\n97,80\n", gs.graphs.segments(roads)
     assert counts(read(text, streets)) == {(0, 1): 2, (1, 2): 1}
+    nx.set_node_attributes(streets, 100, "Length")
+    assert read(text, streets, columns={"baseline": "length"}).nodes[0, 1]["baseline"] == 100
     with pytest.warns(UserWarning, match="within 10 of no street"):
         assert counts(read(text, streets, snap=10)) == {(0, 1): 1, (1, 2): 1}
 

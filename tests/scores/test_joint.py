@@ -57,7 +57,7 @@ def test_a_stream_that_points_the_other_way():
 def test_it_prints_and_is_saved():
     streams = gs.Streams({"a": [9, 2, 2], "b": [1, 2, 2]}, combine="multivariate")
     result = gs.scan(line(3), streams, 2, search=gs.Circles(), max_clusters=3, further="no-overlap")
-    assert "observed (expected) in a: 9 (2); b: 1 (2)" in str(result)
+    assert "count in a: 9 (2 expected); b: 1 (2 expected)" in str(result)
     assert gs.ScanResult.from_dict(result.to_dict()) == result
 
 

@@ -58,8 +58,9 @@ class Table:
     def need(self, role: str, *wanted: str) -> int:
         column = self.find(*wanted)
         if column is None:
+            line = f", line {self.header_line}" if self.header_line else ""
             raise InputError(
-                f"{self.path}, line {self.header_line}: no column is named {wanted[0]!r}; "
+                f"{self.path}{line}: no column is named {wanted[0]!r}; "
                 f"say which of {', '.join(self.names)!s:.200} is the {role} (--{role}, or columns=)"
             )
         return column

@@ -49,7 +49,11 @@ def _texts(column: Any) -> Any:
         codes, values = pd.factorize(column, use_na_sentinel=False)
     except (TypeError, NotImplementedError):  # lists and the like
         codes, values = np.arange(len(column)), column
-    return np.array([cell_text(each) for each in values.tolist()], object)[codes]
+    whole = (
+        int(x) if isinstance(x, float) and abs(x) < 1e15 and x % 1 == 0 else x
+        for x in values.tolist()
+    )
+    return np.array([cell_text(each) for each in whole], object)[codes]
 
 
 def _parquet(path: FilePath, data: bytes) -> Any:

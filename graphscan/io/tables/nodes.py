@@ -17,7 +17,7 @@ from graphscan.io.tables.reading import Dialect
 from graphscan.io.tables.records import Recorder
 from graphscan.io.tables.samples import read_samples
 from graphscan.io.tables.spots import PointReader
-from graphscan.io.tables.stages import Reader, opened, read_data
+from graphscan.io.tables.stages import Reader, opened, read_data, with_own_baseline
 from graphscan.io.tables.values import Meaning
 from graphscan.scores.vocabulary import ValueKind
 
@@ -83,7 +83,8 @@ def read_tables(
         Read `nodes` as a table over time even if it holds one date only.
     columns : mapping, optional
         The column for a role: "id", "count", "baseline", "x", "y", "date" or "name". The date may
-        be a list of columns, such as ``["year", "week"]``.
+        be a list of columns, such as ``["year", "week"]``, and the baseline an attribute of the
+        graph in `edges`.
     streams : sequence of str
         Several columns of counts, which become attributes of the same names.
     strata : sequence of str
@@ -161,11 +162,12 @@ def read_tables(
         for path in (nodes, series)
         if path
     ]
+    edges, timed = opened(edges, encoding, allow_missing), bool(step or timed or cumulative)
+    roles = with_own_baseline(edges, roles, tables)
     roles.check_named(tables)
     if kind == "p-value":
         roles = pvalues.with_column(tables[-1], roles, p_scale)
         tables[-1] = pvalues.converted(tables[-1], roles, meaning, p_scale)
-    edges, timed = opened(edges, encoding, allow_missing), bool(step or timed or cumulative)
     points = PointReader(
         Assembler(roles, meaning, prefix), timed, line_list, lonlat, snap, graph_id
     )

@@ -17,7 +17,7 @@ from graphscan.io.networks.formats import Network, is_network, read_network
 from graphscan.io.tables import edges as edge_lists
 from graphscan.io.tables import labels, layouts, places, spots
 from graphscan.io.tables.assembly import Assembler
-from graphscan.io.tables.cells import Table
+from graphscan.io.tables.cells import Table, key_of
 from graphscan.io.tables.columns import Columns
 from graphscan.io.tables.joins import Key, keys_of
 from graphscan.io.tables.layouts import Sheet
@@ -43,6 +43,20 @@ def opened(edges: Any, encoding: str | None, allow_missing: bool) -> Any:
     if edges is None or isinstance(edges, Network) or not is_network(edges):
         return edges
     return read_network(edges, encoding, allow_missing)
+
+
+def with_own_baseline(edges: Any, roles: Columns, tables: Sequence[Table]) -> Columns:
+    """A baseline that no table has may be the graph's, as a street's length is."""
+    name = roles.named.get("baseline")
+    if not (isinstance(name, str) and isinstance(edges, Network)):
+        return roles
+    own = {key_of(str(key)): key for data in edges.graph.nodes.values() for key in data}
+    if key_of(name) not in own or any(table.find(name) is not None for table in tables):
+        return roles
+    nx.set_node_attributes(
+        edges.graph, nx.get_node_attributes(edges.graph, own[key_of(name)]), "baseline"
+    )
+    return replace(roles, named={**roles.named, "baseline": ()})
 
 
 @dataclass(frozen=True)
