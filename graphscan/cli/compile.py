@@ -53,11 +53,15 @@ def _shapes() -> None:
     shapes = gs.Rectangles(), gs.Rectangles(size=(2, 2)), gs.Disks(), gs.ForwardSelection()
     for search in (*listing, *shapes, gs.Multiscan("k", 0.1)):
         _scan(search)
-    _scan(gs.Circles(), further="no-overlap")
+    _scan(gs.Circles(), further="no-overlap", replicates=16)
+    for search in (gs.Circles(), gs.Disks()):
+        _scan(search, steps=3, score=gs.Ordinal())
 
 
 def _over_time() -> None:
     _scan(gs.Circles(), steps=12, time=gs.Persistent(10), mean=0.01)
+    for search, mean in (gs.Circles(), 5), (gs.Circles(), 0.002), (gs.Subsets(), 5):
+        _scan(search, steps=30, time=gs.Persistent(2, prospective=False), mean=mean)
     gs.Baseline("adaptive").expected(np.ones((2, 9)))
     for search in (gs.Circles(), gs.Connected(gs.Nearest(5))):
         _scan(search, steps=4, time=gs.Emerging(3))

@@ -233,12 +233,13 @@ class NeighborhoodIndex:
         self.distance = within._distance(space) if within else None
         self._build = within._builder(space) if within else partial(_everything, self.size)
         centers = within._centers(space) if within else 1
-        small = self.whole or self.size**2 <= _PART
+        small = self.whole or self.size**2 <= _PART  # so that all centers are one part anyway
         typical = self.size if small else self._mean_size(np.arange(0, centers, centers // 16 or 1))
         step = max(int(max(_PART, 4 * self.size) / typical), 1)
         self.parts = [range(at, min(at + step, centers)) for at in range(0, centers, step)]
         self.members = int(typical * len(self.parts[0]))  # in one part, roughly
-        self._keep = typical * centers <= _CACHED
+        self.typical = typical  # the nodes in a neighborhood, roughly
+        self.kept = typical * centers <= _CACHED
         self._built: dict[int, Part] = {}
 
     def _mean_size(self, centers: Ints) -> float:
@@ -249,5 +250,5 @@ class NeighborhoodIndex:
         if built is None:
             centers = self.parts[part]
             built = Part(self._build(np.arange(centers.start, centers.stop)), centers, self.size)
-            self._built = (self._built if self._keep else {}) | {part: built}
+            self._built = (self._built if self.kept else {}) | {part: built}
         return built

@@ -98,4 +98,4 @@ class ClusterFinder:
 def _by_center(
     plan: MaximizingPlan, problem: Problem, most: int, rule: str, _: None, watch: Watch
 ) -> list[Finding]:
-    return list(islice(compatible(plan, problem, rule, watch), most))
+    return list(islice(compatible(plan, plan.by_center(problem, watch), rule), most))

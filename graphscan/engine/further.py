@@ -1,7 +1,9 @@
 """Which clusters may follow the first."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass
+from itertools import chain
 from typing import Literal
 
 import numpy as np
@@ -11,9 +13,7 @@ from graphscan.data.traits import Need, Trait
 from graphscan.engine.refusals import Roles, check_need
 from graphscan.errors import InputError, check_choice, check_number
 from graphscan.plans.base import Finding, MaximizingPlan, Plan
-from graphscan.plans.layers import Problem
 from graphscan.solvers.arrays import Flags
-from graphscan.solvers.watch import Watch
 
 Rule = Literal[
     "disjoint",
@@ -146,22 +146,26 @@ class Earlier:
         return taken
 
 
-def compatible(
-    plan: MaximizingPlan, problem: Problem, rule: str, watch: Watch
-) -> Iterator[Finding]:
+def compatible(plan: MaximizingPlan, findings: Iterable[Finding], rule: str) -> Iterator[Finding]:
     """Of the centers' best sets, highest first, those that clash with none that was kept."""
     kept: list[tuple[Finding, set[int]]] = []
+    holding: dict[int, list[int]] = defaultdict(list)  # by node: places in `kept`
     holds = plan.holds_center if "center" in rule else lambda outer, inner: False
-    for finding in plan.by_center(problem, watch):
+    for finding in findings:
         nodes = set(finding.nodes.tolist())
+        # A center that is a node lies in its own set, so sets that clash share a node.
+        met = set(chain(*map(holding.__getitem__, nodes & holding.keys())))
+        rivals = kept if "center_pos" in finding.details else map(kept.__getitem__, met)
         clashes = (
             CENTER_RULES[rule](
                 not nodes.isdisjoint(theirs), holds(other, finding), holds(finding, other)
             )
-            for other, theirs in kept
+            for other, theirs in rivals
             if _meet(other.layer.steps, finding.layer.steps, 1)
         )
         if not any(clashes):
+            for node in nodes:
+                holding[node].append(len(kept))
             kept.append((finding, nodes))
             yield finding
 

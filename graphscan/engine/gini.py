@@ -33,14 +33,10 @@ class Collections:
         assert isinstance(zones, ZonePlan)
         _check(problem)
         shares = [each for each in options.shares if each <= zones.max_share] or [zones.max_share]
-        lists = [
-            list(compatible(zones.capped(each), problem, "no-overlap", watch)) for each in shares
-        ]
-        also = (
-            compatible(zones.capped(shares[-1]), problem, options.also, watch)
-            if options.also
-            else ()
-        )
+        *offered, last = zones.by_center_under(problem, shares, watch)
+        largest = list(last)
+        lists = [list(compatible(zones, each, "no-overlap")) for each in (*offered, largest)]
+        also = compatible(zones, largest, options.also) if options.also else ()
         lists.append(list(islice(also, most)))
         distinct = {each.nodes.tobytes(): each for own in lists for each in own}
         keys = sorted(distinct, key=lambda key: -distinct[key].score)

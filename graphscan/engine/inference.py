@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import Any
 
 import numpy as np
@@ -62,9 +62,12 @@ class Replicates:
 
     def draw(self, numbers: range) -> Floats:
         blocks = range(numbers.start // self.block, (numbers.stop - 1) // self.block + 1)
-        rngs = (numbered_rng(block, self.seed) for block in blocks)
-        values = np.concatenate([self.problem.draw(rng, self.block) for rng in rngs])
-        return values[numbers.start % self.block :][: len(numbers)]
+        drawn = (self.problem.draw(numbered_rng(each, self.seed), self.block) for each in blocks)
+        first = next(drawn)
+        values = np.empty((len(blocks), *first.shape))  # filled in turn, to hold no second copy
+        for own, block in zip(values, chain([first], drawn), strict=True):
+            own[:] = block
+        return values.reshape(-1, *first.shape[1:])[numbers.start % self.block :][: len(numbers)]
 
     def __call__(self, numbers: range, watch: Watch) -> Floats:
         """For each replicate, its score so far and a bound on what was left undecided."""

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -14,6 +14,7 @@ from graphscan.data.shapes import Rectangle
 from graphscan.data.space import Space
 from graphscan.errors import InputError
 from graphscan.plans.layers import Layer, Layers, Problem, Pruner
+from graphscan.plans.periods import has_chords, subsets_reaching
 from graphscan.plans.regions import Regions
 from graphscan.solvers.arrays import Flags, Floats, Ints
 from graphscan.solvers.forms import Form
@@ -113,8 +114,8 @@ class MaximizingPlan(Plan):
 
     def pruner(
         self, part: int, taken: Callable[[Layer], Flags], tally: Tally, watch: Watch
-    ) -> Pruner | None:
-        """A test of whether a layer of one row may hold a set that ties with the tally's bar."""
+    ) -> Pruner:
+        """Tests of whether a layer may hold a set that ties with the tally's bar."""
 
         def promising(layer: Layer) -> bool:
             floor = bar_for(tally.rows(layer.view.rows), 0) * (1 - TIE)
@@ -124,7 +125,17 @@ class MaximizingPlan(Plan):
             self.scan(Task(part, layer, taken(layer), trial, watch, []))
             return bool(max(trial.score[0], trial.bound[0]) >= floor)
 
-        return promising if self.prunes else None
+        def reaching(series: Layer, spans: Ints) -> Flags | None:
+            always = taken(replace(series, steps=slice(0, 0)))  # which no window is free of
+            return self.reaching(part, series, spans, always, tally.rows(series.view.rows))
+
+        return Pruner(promising if self.prunes else None, reaching)
+
+    def reaching(
+        self, part: int, series: Layer, spans: Ints, taken: Flags, tally: Tally
+    ) -> Flags | None:
+        """By window and row: whether a set may tie with the bar. None if there is no quick test."""
+        return None
 
     def limits(self, layer: Layer) -> Limits:
         """What a listed set must meet."""
@@ -179,6 +190,13 @@ class NeighborhoodPlan(MaximizingPlan):
         return scan_prefixes(
             neighborhoods, memberships, form, task.batch, task.layer.orders, task.tally, take
         )
+
+    def reaching(
+        self, part: int, series: Layer, spans: Ints, taken: Flags, tally: Tally
+    ) -> Flags | None:
+        if not has_chords(series):
+            return None
+        return subsets_reaching(self.index[part].neighborhoods, series, spans, taken, tally)
 
     def center(self, part: int, neighborhood: int) -> int | None:
         return None if self.index.whole else self.index.parts[part][neighborhood]

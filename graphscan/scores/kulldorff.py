@@ -127,6 +127,8 @@ def _trend_note(count: Floats, population: Floats) -> list[Note]:
 
 
 class _Stratified(Model):
+    varies_by_window = True
+
     def form_over(self, form: Form, steps: slice) -> Form:
         total = float(self.values[steps].sum())
         return form._replace(total_count=total, total_baseline=total)

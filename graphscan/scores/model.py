@@ -41,6 +41,7 @@ class Model:
     against_outside: bool = False  # whether a limit on the risk compares it with that outside
 
     has_background: ClassVar[bool] = False  # whether the score has learned that itself
+    varies_by_window: ClassVar[bool] = False  # whether `form_over` does anything
 
     @property
     def observed(self) -> Floats:

@@ -120,8 +120,8 @@ def _draw(by_node: Ints, by_step: Ints, rng: np.random.Generator, rows: int) -> 
         homes = np.tile(np.repeat(np.arange(nodes), by_node), (rows, 1))
         cells = rng.permuted(homes, axis=1)[:, : by_step.sum()]
         cells += nodes * (np.repeat(np.arange(steps), by_step) + steps * np.arange(rows)[:, None])
-        dealt = np.bincount(cells.ravel(), minlength=rows * steps * nodes)
-        return dealt.reshape(rows, steps, nodes).astype(float)
+        dealt = np.bincount(cells.ravel(), np.ones(cells.size), rows * steps * nodes)
+        return np.asarray(dealt, float).reshape(rows, steps, nodes)
     tables = np.empty((rows, steps, nodes))
     for table in tables:
         left = by_node.copy()

@@ -4,13 +4,14 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import KW_ONLY
+from functools import lru_cache
 
 import numpy as np
 
 from graphscan.data.choice import Choice, added
 from graphscan.data.traits import Need, Trait
 from graphscan.errors import InputError, check_choice, check_number, check_whole
-from graphscan.solvers.arrays import Floats
+from graphscan.solvers.arrays import Floats, Ints
 
 
 class Time(Choice, ABC):
@@ -32,6 +33,13 @@ class Time(Choice, ABC):
 
     def _windows(self, steps: int) -> Iterator[slice]:
         yield slice(0, steps)
+
+
+@lru_cache(4)
+def spans_of(time: Time, steps: int) -> Ints:
+    """The windows in their order, each as its first step and the one after its last."""
+    ends = (end for each in time._windows(steps) for end in (each.start, each.stop))
+    return np.fromiter(ends, np.int64).reshape(-1, 2)
 
 
 class Persistent(Time):
