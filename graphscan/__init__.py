@@ -8,125 +8,59 @@
 """
 
 import importlib
+import sys
+from functools import partial
 from types import ModuleType
-from typing import TYPE_CHECKING
-
-from graphscan._moved import alias_old_paths
-from graphscan.data.neighborhoods import Hops, Nearest, Radius
-from graphscan.data.shapes import Disk, Rectangle
-from graphscan.data.streams import Streams
-from graphscan.engine.further import Gini, Iterative
-from graphscan.errors import InputError, Interrupted
-from graphscan.monitor import Alert, Monitor
-from graphscan.placing import Placement, place_sensors
-from graphscan.plans.search import Search
-from graphscan.result import Cluster, ScanResult
-from graphscan.scanner import Scanner, scan
-from graphscan.scores.additive import Additive
-from graphscan.scores.base import Score
-from graphscan.scores.bernoulli import Bernoulli
-from graphscan.scores.categories import Multinomial, Ordinal
-from graphscan.scores.exponential import Exponential
-from graphscan.scores.gauge import Gauge
-from graphscan.scores.gaussian import Gaussian, GaussianVariance
-from graphscan.scores.kulldorff import Kulldorff
-from graphscan.scores.negative_binomial import NegativeBinomial
-from graphscan.scores.nonparametric import BerkJones, HigherCriticism
-from graphscan.scores.normal import Normal
-from graphscan.scores.permutation import Permutation
-from graphscan.scores.poisson import Poisson
-from graphscan.scores.pvalues import PValues
-from graphscan.scores.sensor import Sensor
-from graphscan.scores.survival import Survival
-from graphscan.searches.bayesian import Bayesian
-from graphscan.searches.circles import Circles
-from graphscan.searches.connected import Connected
-from graphscan.searches.disks import Disks
-from graphscan.searches.ellipses import Ellipses
-from graphscan.searches.forward_selection import ForwardSelection
-from graphscan.searches.multiscan import Multiscan
-from graphscan.searches.plume import Plume
-from graphscan.searches.rectangles import Rectangles
-from graphscan.searches.subsets import Subsets
-from graphscan.searches.upper_level_set import UpperLevelSet
-from graphscan.temporal.baselines import Baseline
-from graphscan.temporal.windows import Emerging, Persistent, Smoothed
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from graphscan import datasets, evaluate, graphs, io, simulate
-
-alias_old_paths()
+    from graphscan import datasets as datasets
+    from graphscan import evaluate as evaluate
+    from graphscan import graphs as graphs
+    from graphscan import io as io
+    from graphscan import simulate as simulate
+    from graphscan._api import *  # noqa: F403
 
 __version__ = "0.1.0"
 
-__all__ = [
-    "Additive",
-    "Alert",
-    "Baseline",
-    "Bayesian",
-    "BerkJones",
-    "Bernoulli",
-    "Circles",
-    "Cluster",
-    "Connected",
-    "Disk",
-    "Disks",
-    "Ellipses",
-    "Emerging",
-    "Exponential",
-    "ForwardSelection",
-    "Gauge",
-    "Gaussian",
-    "GaussianVariance",
-    "Gini",
-    "HigherCriticism",
-    "Hops",
-    "InputError",
-    "Interrupted",
-    "Iterative",
-    "Kulldorff",
-    "Monitor",
-    "Multinomial",
-    "Multiscan",
-    "Nearest",
-    "NegativeBinomial",
-    "Normal",
-    "Ordinal",
-    "PValues",
-    "Permutation",
-    "Persistent",
-    "Placement",
-    "Plume",
-    "Poisson",
-    "Radius",
-    "Rectangle",
-    "Rectangles",
-    "ScanResult",
-    "Scanner",
-    "Score",
-    "Search",
-    "Sensor",
-    "Smoothed",
-    "Streams",
-    "Subsets",
-    "Survival",
-    "UpperLevelSet",
-    "datasets",
-    "evaluate",
-    "graphs",
-    "io",
-    "place_sensors",
-    "scan",
-    "simulate",
-]
+_SUBPACKAGES = "datasets", "evaluate", "graphs", "io", "simulate"
+_MOVED = {  # the module paths that earlier releases wrote into pickles
+    "neighborhoods": "data.neighborhoods",
+    "plot": "result.records",
+    "sampling": "data.sampling",
+    "shapes": "data.shapes",
+    "streams": "data.streams",
+    "timeplots": "result.records",
+}
 
 
-def __getattr__(name: str) -> ModuleType:
-    """Import a public subpackage on first use, which keeps `import graphscan` quick."""
-    if name in __all__:
-        return importlib.import_module(f"graphscan.{name}")
-    raise AttributeError(f"module 'graphscan' has no attribute {name!r}")
+def _moved(path: str, name: str) -> Any:
+    if name.startswith("__"):
+        raise AttributeError(name)
+    return getattr(importlib.import_module(f"graphscan.{path}"), name)
 
 
-def __dir__() -> list[str]:
-    return __all__
+def _alias_old_paths() -> None:
+    for old, new in _MOVED.items():
+        module = sys.modules[f"graphscan.{old}"] = ModuleType(f"graphscan.{old}")
+        vars(module)["__getattr__"] = partial(_moved, new)
+
+
+_alias_old_paths()
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        """Import on first use, so that the command line can answer at once."""
+        if name in _SUBPACKAGES:
+            return importlib.import_module(f"graphscan.{name}")
+        if name == "__all__" or not name.startswith("_"):
+            api = importlib.import_module("graphscan._api")
+            globals().update({each: getattr(api, each) for each in api.__all__})
+            globals()["__all__"] = sorted([*api.__all__, *_SUBPACKAGES])
+        if name not in globals():
+            raise AttributeError(f"module 'graphscan' has no attribute {name!r}")
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return __getattr__("__all__")

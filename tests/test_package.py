@@ -16,7 +16,7 @@ import graphscan as gs
 
 PACKAGE = Path(gs.__file__).parent
 ORDER = [
-    "__init__ __main__ _moved cli",
+    "__init__ __main__ _api cli",
     "evaluate simulate",
     "datasets io",
     "graphs",

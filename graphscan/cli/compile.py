@@ -60,8 +60,8 @@ def _shapes() -> None:
 
 def _over_time() -> None:
     _scan(gs.Circles(), steps=12, time=gs.Persistent(10), mean=0.01)
-    for search, mean in (gs.Circles(), 5), (gs.Circles(), 0.002), (gs.Subsets(), 5):
-        _scan(search, steps=30, time=gs.Persistent(2, prospective=False), mean=mean)
+    for listed, mean in (gs.Circles(), 5), (gs.Circles(), 0.002), (gs.Subsets(), 5):
+        _scan(listed, steps=30, time=gs.Persistent(2, prospective=False), mean=mean)
     gs.Baseline("adaptive").expected(np.ones((2, 9)))
     for search in (gs.Circles(), gs.Connected(gs.Nearest(5))):
         _scan(search, steps=4, time=gs.Emerging(3))

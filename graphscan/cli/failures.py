@@ -1,5 +1,6 @@
 """Warnings and failures as single lines on standard error."""
 
+import atexit
 import gc
 import sys
 import warnings
@@ -9,7 +10,6 @@ from typing import Any, NoReturn
 
 import click
 
-from graphscan.engine.progress import compile_notice
 from graphscan.errors import InputError
 
 
@@ -24,14 +24,13 @@ def warn(message: Any, *where: Any, **more: Any) -> None:
 
 @contextmanager
 def as_a_program() -> Iterator[None]:
-    # Compiling kernels and building graphs make many objects that live on.
+    # Imports, compiled kernels and graphs are many objects that live to the end.
     gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     try:
-        with compile_notice(), warnings.catch_warnings():
+        with warnings.catch_warnings():
             warnings.showwarning = warn
             yield
-    except click.exceptions.NoArgsIsHelpError as error:
-        click.echo(error.format_message())
     except click.ClickException as error:
         fail(error.format_message(), 2)
     except (click.Abort, KeyboardInterrupt):

@@ -25,31 +25,10 @@ _READING = (  # the options that it remembers for a job that gives only new data
     *("allow_missing", "baseline"),
 )
 _ABOVE_ONE = click.FloatRange(1, min_open=True)
-_EXAMPLES = """\
-  graphscan monitor map.shp --data days.csv --adaptive --state state.json
-  graphscan monitor --state state.json --data today.csv -o now.html
-  graphscan monitor --data zips.csv --series days.csv --adaptive
-"""
-_USUAL = {
-    "--data FILE": "Counts by place and date. GRAPH has the edges or a map.",
-    "--series FILE": "The counts, if --data lists only the places.",
-    "--id COLUMN": "The column of ids, if it has no usual name.",
-    "--count COLUMN": "Likewise for the counts.",
-    "--date COLUMN": "Likewise for the dates.",
-    "--step LENGTH": "Merge into steps such as day or week.",
-    "--adaptive": "The setting for real counts, daily or weekly.",
-    "--persistent N": "Windows of up to this many steps; 3 by default.",
-    "--alarm-every N": "Steps per false alarm; 30 by default.",
-    "--state FILE": "Resume from this file if it exists, and save to it.",
-    "-o FILE": "Write a report (.html), a picture (.png) or a table (.csv).",
-    "--save-job FILE": 'Keep these options as .toml, for "graphscan run".',
-}
 
 
 @click.command(
     cls=options.GroupedCommand,
-    examples=_EXAMPLES,
-    usual=_USUAL,
     params=options.shared()
     + options.group(
         "Alarms",

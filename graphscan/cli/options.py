@@ -8,6 +8,7 @@ from typing import Any
 
 import click
 
+from graphscan.cli import brief
 from graphscan.cli.choices import SCORES, SEARCHES
 from graphscan.cli.jobs import save_job
 from graphscan.cli.outputs import check_outputs
@@ -21,15 +22,11 @@ class _Option(click.Option):
 
 
 class GroupedCommand(click.Command):
-    """Has a short help and a full one in groups, reads several dates, and can save its job.
+    """Has a short help and a full one in groups, reads several dates, and can save its job."""
 
-    `usual` has the options for the short help, each with a few words.
-    """
-
-    def __init__(self, *args: Any, examples: str, usual: dict[str, str], **kwargs: Any) -> None:
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.context_settings["help_option_names"] = ["--help"]
-        self.examples, self.usual = examples.splitlines(), usual
         short = {"is_flag": True, "is_eager": True, "expose_value": False, "callback": self._brief}
         self.params += group(
             "Output",
@@ -39,10 +36,7 @@ class GroupedCommand(click.Command):
 
     def _brief(self, ctx: click.Context, param: click.Parameter, wanted: bool) -> None:
         if wanted:
-            lines = [f"Usage: graphscan {self.name} [GRAPH] [OPTIONS]", "", "Examples:"]
-            lines += [*self.examples[:3], "", "Usual options:"]
-            lines += [f"  {flag:19}{text}" for flag, text in self.usual.items()]
-            click.echo("\n".join([*lines, "", f'"graphscan {self.name} --help" has all of them.']))
+            click.echo(brief.page(str(self.name)))
             ctx.exit()
 
     def invoke(self, ctx: click.Context) -> None:
@@ -65,7 +59,7 @@ class GroupedCommand(click.Command):
         return super().parse_args(ctx, spread)
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        formatter.write("\n".join(["", "Examples:", *self.examples, ""]))
+        formatter.write("\n".join(["", "Examples:", *brief.EXAMPLES[str(self.name)], ""]))
         groups: dict[str, list[tuple[str, str]]] = {}
         for param in self.get_params(ctx):
             if isinstance(param, click.Option) and (record := param.get_help_record(ctx)):

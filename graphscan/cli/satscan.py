@@ -57,6 +57,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
 
 
 def _run(given: dict[str, str]) -> None:
+    from graphscan.engine.progress import compile_notice
     from graphscan.io.satscan.batch.program import Program
     from graphscan.io.satscan.settings import Settings
 
@@ -69,5 +70,6 @@ def _run(given: dict[str, str]) -> None:
         warn(remark)
     if only_check:
         return click.echo("The settings and the data can be run.")
-    program.run()
+    with compile_notice():
+        program.run()
     click.echo(f"The results are in {program.main}")

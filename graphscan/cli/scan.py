@@ -29,36 +29,9 @@ _RUNNING = (
     *("seed", "n_jobs", "time_limit", "progress", "allow_missing"),
 )
 
-_EXAMPLES = """\
-  graphscan scan map.shp --data cases.csv --search bayesian -o report.html
-  graphscan scan edges.csv --data nodes.csv --nearest 15 --replicates 999
-  graphscan scan analysis.prm
-  graphscan scan --data zips.xlsx --id zip --count cases --score kulldorff -o map.png
-  graphscan scan network.inp --data readings.csv --tpr 0.9 --fpr 0.1 --search plume --persistent 24
-  graphscan scan nm.cas --search circles --replicates 999 --json
-  graphscan scan --data places.csv --series daily.csv --emerging 3 --nearest 10
-  graphscan scan --data points.csv --sample 4000 --search disks
-"""
-_USUAL = {
-    "--data FILE": "The table: CSV, TSV or xlsx. GRAPH has the edges or a map.",
-    "--id COLUMN": "Its column of ids, if that has no usual name.",
-    "--count COLUMN": "Likewise for the counts.",
-    "--baseline COLUMN": "Likewise for the expected counts or the population.",
-    "--score NAME": "poisson, kulldorff (for a population), p-values, ...",
-    "--search NAME": "connected (proved), bayesian (where it is), circles, ...",
-    "--nearest K": "Stay within this many nearest nodes of a center.",
-    "--persistent N": "For data over time: windows of up to this many steps.",
-    "--max-clusters N": "List further clusters, up to this many.",
-    "--replicates N": "Simulations for the p-values, such as 999.",
-    "-o FILE": "Write a report (.html), a picture (.png) or a table (.csv).",
-    "--save-job FILE": 'Keep these options as .toml, for "graphscan run".',
-}
-
 
 @click.command(
     cls=options.GroupedCommand,
-    examples=_EXAMPLES,
-    usual=_USUAL,
     params=options.shared()
     + options.group(
         "Running",

@@ -2,7 +2,6 @@
 
 import datetime
 import math
-import os
 from pathlib import Path
 
 import networkx as nx
@@ -13,6 +12,7 @@ from graphscan.data.dates import HOUR, Labels, as_start
 from graphscan.data.facts import OURS, facts_of, remember
 from graphscan.errors import InputError
 from graphscan.searches.plume.hydraulics import model_clock
+from graphscan.solvers.jit import user_cache
 
 _MODELS = "demand", "volume", "capacity", "mixing"  # attributes that a table does not replace
 _LONGEST = 14 * 24  # hours
@@ -39,8 +39,7 @@ def with_flows(layout: nx.Graph, options: Options) -> nx.MultiDiGraph:
 
 
 def cache_folder() -> Path | None:
-    user = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))
-    return user / "graphscan" / "flows" if user.is_absolute() else None
+    return folder / "flows" if (folder := user_cache()) else None
 
 
 def _hours(layout: nx.Graph, start: datetime.datetime | None, window: int | None) -> int:

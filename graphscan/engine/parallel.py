@@ -1,6 +1,7 @@
 """The one place that talks to joblib."""
 
 import numbers
+import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
@@ -23,10 +24,10 @@ def check_jobs(n_jobs: Any) -> None:
 
 def workers(n_jobs: int | None) -> int:
     """How many tasks run at once, under the user's ``joblib.parallel_config``."""
+    if n_jobs == 1 or (n_jobs is None and "joblib" not in sys.modules):  # so nobody configured it
+        return 1
     import joblib
 
-    if n_jobs == 1:
-        return 1
     backend, usual = _backend()
     return int((backend or joblib).effective_n_jobs(n_jobs or usual))
 

@@ -32,8 +32,6 @@ def in_words(max_size: int | None, include: Collection[Hashable]) -> str:
 
 def included(space: Space, max_size: int | None, include: Collection[Hashable]) -> Ints:
     """The numbers of the nodes to include, if some set may hold them all."""
-    from scipy.sparse import csgraph
-
     by_text = {str(node): at for at, node in enumerate(space.nodes)} if include else {}
     places = [space.index.get(node, by_text.get(str(node))) for node in include]
     for node, place in zip(include, places, strict=True):
@@ -41,6 +39,8 @@ def included(space: Space, max_size: int | None, include: Collection[Hashable]) 
             raise InputError(f"include has {node!r}, which is not a node")
     numbers = np.unique(np.array(places, np.int64))
     if len(numbers) > 1:
+        from scipy.sparse import csgraph
+
         hops = csgraph.dijkstra(space.matrix(), indices=numbers[0], unweighted=True)[numbers]
         if hops.max() >= (max_size or np.inf):
             first, other = (space.nodes[at] for at in numbers[[0, hops.argmax()]])

@@ -10,6 +10,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numba.core.registry import CPUDispatcher
+from numba.core.runtime import rtsys
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -24,13 +25,17 @@ def _source_digest() -> str:
     return digest.hexdigest()[:16]
 
 
+def user_cache() -> Path | None:
+    """The user's own folder for what graphscan can make again."""
+    home = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))
+    return home / "graphscan" if home.is_absolute() else None
+
+
 def _cache_roots() -> Iterator[Path]:
     if numba.config.CACHE_DIR:  # type: ignore[attr-defined]
         yield Path(numba.config.CACHE_DIR)  # type: ignore[attr-defined]
     yield _HERE / "__pycache__"
-    user = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))
-    if user.is_absolute():
-        yield user / "graphscan"
+    yield from filter(None, [user_cache()])
 
 
 def _cache_folder() -> str | None:
@@ -63,6 +68,22 @@ def _widen_constants(compiled: Any) -> None:
         )
 
 
+def _load_directly(compiled: Any) -> None:
+    """Before it reads its cache, Numba imports all that it could compile, and SciPy's BLAS."""
+    cache: Any = getattr(compiled, "_cache", None)
+    if not hasattr(cache, "_load_overload") or not hasattr(
+        cache, "_guard_against_spurious_io_errors"
+    ):
+        return
+
+    def load(signature: Any, context: Any) -> Any:
+        rtsys.initialize(context)  # type: ignore[no-untyped-call]
+        with cache._guard_against_spurious_io_errors():
+            return cache._load_overload(signature, context)
+
+    cache.load_overload = load
+
+
 class _Unwrapped(CPUDispatcher):  # type: ignore[misc]
     """Machine code without a Python wrapper. Entering it from Python would crash the process."""
 
@@ -92,6 +113,7 @@ def _compile(function: Function, wrapped: bool, allocates: bool, inlined: bool =
     if not wrapped:
         compiled.__class__ = _Unwrapped
     _widen_constants(compiled)
+    _load_directly(compiled)
     return cast(Function, compiled)
 
 

@@ -7,7 +7,8 @@ from pathlib import Path
 
 import pytest
 
-from graphscan.cli import _command, main
+from graphscan.cli import main
+from graphscan.cli.commands import commands
 
 DAYS = "".join(f"{v},2024-01-{d:02},{(d * ord(v)) % 4}\n" for v in "abc" for d in range(1, 15))
 
@@ -101,4 +102,4 @@ def test_the_short_help_fits_one_screen_and_the_full_one_has_all(run, name):
     assert max(map(len, short.splitlines())) <= 80
     assert short.index("Examples") < short.index("--id")
     assert len(re.findall("(?m)^  -", short)) == 12
-    assert all(each.opts[0] in full for each in _command.commands[name].params[1:])
+    assert all(each.opts[0] in full for each in commands.commands[name].params[1:])

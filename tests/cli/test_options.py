@@ -10,7 +10,8 @@ import networkx as nx
 import pytest
 
 import graphscan as gs
-from graphscan.cli import _command, main
+from graphscan.cli import main
+from graphscan.cli.commands import commands
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -109,14 +110,14 @@ def test_every_flag_changes_the_call_or_is_refused(calls, command):
     words = command.split()
     plain = calls(words)
     assert plain
-    for param in _command.commands[words[0]].params:
+    for param in commands.commands[words[0]].params:
         if isinstance(param, click.Option) and param.expose_value and param.name not in AFTERWARDS:
             for flag in {param.opts[0], *param.secondary_opts} - {*words, *USUAL}:
                 assert calls([*words, flag, *value_for(param)]) != plain, flag
 
 
 def test_every_flag_in_a_message_exists():
-    params = (each for command in _command.commands.values() for each in command.params)
+    params = (each for command in commands.commands.values() for each in command.params)
     flags = {flag for each in params for flag in (*each.opts, *each.secondary_opts)}
     for path in Path(gs.__file__).parent.rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):
