@@ -1,11 +1,13 @@
 """Space-time scans: their speed."""
 
+import json
 import resource
 import warnings
 from functools import partial
 
 import numpy as np
 from common import (
+    PEER_YARDSTICK,
     best_of,
     machine_scale,
     reference,
@@ -85,6 +87,26 @@ def daily_run():
     report(label, f"{show(took)}, {peak:.2f} GB", "10 s, 1 GB", took < 10 and peak < 1)
 
 
+def parameter_files():
+    """SaTScan's times for these were taken where the yardstick took 0.160 s."""
+    scale, folder = machine_scale() * PEER_YARDSTICK / 0.160, reference() / "satscan_more"
+    runs = json.loads((folder / "runs.json").read_text())
+    for name, factor in ("speed_points", 20), ("speed_weeks", 20), ("speed_spatial", 8):
+        arguments = gs.io.read_prm(folder / f"{name}.prm") | {"n_jobs": 1, "progress": False}
+        took = best_of(partial(gs.scan, **arguments), 1)
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**10
+        report_speedup(
+            f"{name}, {peak:.0f} MB", took, "SaTScan", runs[name]["seconds"] * scale, factor
+        )
+    weeks = gs.io.read_prm(folder / "speed_weeks.prm")
+    options = {
+        "score": weeks["score"],
+        "time": weeks["time"],
+        "search": gs.Connected(gs.Nearest(15)),
+    }
+    report_time("speed_weeks, connected", best_of(partial(gs.scan, weeks["G"], **options), 2), 5)
+
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore", UserWarning)
-    run_parts(peers, daily_run, scale)
+    run_parts(peers, parameter_files, daily_run, scale)
