@@ -8,6 +8,7 @@ import tempfile
 import warnings
 from functools import partial
 
+import networkx as nx
 import numpy as np
 from common import machine_scale, reference, run_parts, seconds, show
 from graphs import delaunay, gnp, noise
@@ -85,6 +86,22 @@ def penalty():
         )
 
 
+def middling():
+    """Ten graphs each: of weights as in the files above, and of counts under a small penalty."""
+    draws = ((delaunay(8000)(seed), *noise(8000, seed)) for seed in range(10))
+    runs = [
+        timed(G, c * np.log(1.45) - 0.45 * b, score=gs.Additive(), time_limit=10)
+        for G, c, b in draws
+    ]
+    print(f"| Delaunay, 8,000 nodes | {'; '.join(outcome(*run) for run in runs)} |", flush=True)
+    options = {"search": gs.Connected(penalty=0.7), "time_limit": 15}
+    runs = [timed(delaunay(4000)(seed), *noise(4000, seed), **options) for seed in range(10)]
+    print(f"| `penalty=0.7`, 4,000 nodes | {'; '.join(outcome(*run) for run in runs)} |")
+    G, p = nx.barabasi_albert_graph(12_000, 2, 0), np.random.default_rng(0).random(12_000)
+    run = timed(G, p, score=gs.BerkJones(), time_limit=30)
+    print(f"| `BerkJones()`, 12,000 nodes | {outcome(*run)} |")
+
+
 def thresholds():
     data = np.load(reference() / "wikivote" / "data.npz")
     scan = partial(timed, matrix(data["edges"]), score=gs.BerkJones(), time_limit=90, seed=0)
@@ -112,4 +129,4 @@ if __name__ == "__main__":
     subprocess.run([sys.executable, "-m", "graphscan", "compile", "connected"], check=True)
     for side, price in ((1600, 0), (4000, 1.5)):  # to load every tier
         timed(delaunay(side)(0), *noise(side, 0), search=gs.Connected(penalty=price))
-    run_parts(dapcstp, hand, thresholds, large, penalty, first_use)
+    run_parts(dapcstp, hand, middling, thresholds, large, penalty, first_use)

@@ -14,6 +14,7 @@ from graphscan.solvers.walk import Instance, Rules, advance, linearize, tally_se
 from graphscan.solvers.watch import Watch
 
 _WIDE = 0.003  # a gap, relative to the bar
+_NEAR = 0.01  # likewise: the gap below which probes are tilted
 _MANY = 200  # nodes
 
 
@@ -50,7 +51,7 @@ def finish(
 
 def _next_probe(hull: Hull, form: Form, bar: float) -> Probe:
     """Not tilted while far from the bar: on a large graph a much lower penalty is far harder."""
-    far = hull.scores.max(initial=0.0) > 2 * bar
+    far = hull.scores.max(initial=0.0) > (1 + _NEAR) * bar
     return next_probe(hull._replace(anchor=0) if far else hull, form, bar)
 
 

@@ -282,3 +282,18 @@ def test_the_walk_never_repeats_a_probe_where_weights_and_scores_differ_in_scale
     p = np.where(np.random.default_rng(0).random(26**2) < 0.35, 1e-6, 0.5)
     assert gs.scan(grid(26), p, score=gs.HigherCriticism()).optimal
     assert len(probes) > 2
+
+
+def test_branching_on_ascent_alone_is_exact(monkeypatch):
+    def give_up(branch, incumbent, branches):
+        yield branch.bound
+        raise prove._FarPrizes
+
+    monkeypatch.setattr(prove, "_work_on", give_up)
+    hubs = (np.arange(2**14)[:, None] >> np.arange(14)) & 1
+    for G, weight in covers(6):
+        served = hubs @ nx.to_numpy_array(G, range(45))[1:15, 15:] > 0
+        problem, incumbent = analysis(G, weight)
+        assert list(prove.prove(problem, incumbent))[-1] == -np.inf
+        best = (50 + hubs @ weight[1:15] + served @ weight[15:]).max()
+        assert subproblem.bound_of(incumbent, -np.inf) == best

@@ -25,12 +25,22 @@ from graphscan.solvers.mwcs.subproblem import (
 _EFFORT = 1000.0  # branching may visit each arc this often before a program takes over
 _TINY, _SMALL = 500, 4000  # arcs: up to which the simplex method is the quicker; is still quick
 _FIRST_CHECK, _PATIENCE = 150, 1200  # steps: before a look at the progress; on a small problem
+_SPARSE = 0.3  # the share of nodes with a prize
 _LP_TOLERANCE = 1e-10
+
+
+class _FarPrizes(Exception):
+    """Prizes are so sparse that the programs fall far behind dual ascent.
+
+    Their prices spread an edge at a step, or a cut at a round. Ascent is nearly exact there, so it
+    is quicker to branch on it alone.
+    """
 
 
 def prove(subproblem: Subproblem, incumbent: Incumbent) -> Iterator[float]:
     """Yield ever lower bounds on what is unexplored: -inf in the end, unless it is stopped."""
     branches = [tighten(near_prizes(subproblem, incumbent), np.inf, incumbent)]
+    work = _work_on
     while branches := [branch for branch in branches if not _closed(branch, incumbent)]:
         branches.sort(key=lambda branch: branch.bound)
         if incumbent.stop[0] or incumbent.state[BEST] > incumbent.enough:
@@ -38,8 +48,12 @@ def prove(subproblem: Subproblem, incumbent: Incumbent) -> Iterator[float]:
             return
         branch = branches.pop()
         others = branches[-1].bound if branches else -np.inf
-        for bound in _work_on(branch, incumbent, branches):
-            yield max(bound, others)
+        try:
+            for bound in work(branch, incumbent, branches):
+                yield max(bound, others)
+        except _FarPrizes:
+            work = _branch_on
+            branches.append(branch)
     yield -np.inf
 
 
@@ -52,6 +66,12 @@ def _closed(branch: Branch, incumbent: Incumbent) -> bool:
 
 def _split(subproblem: Subproblem, pivot: int) -> list[Subproblem]:
     return [require(subproblem, pivot), without(subproblem, pivot)]
+
+
+def _branch_on(branch: Branch, incumbent: Incumbent, branches: list[Branch]) -> Iterator[float]:
+    parts = _split(branch.subproblem, branch.pivot)
+    branches.extend(tighten(part, branch.bound, incumbent) for part in parts)
+    yield branch.bound
 
 
 def _work_on(branch: Branch, incumbent: Incumbent, branches: list[Branch]) -> Iterator[float]:
@@ -101,7 +121,10 @@ def _approximate(
                 return bound, [rest]
         if checking:
             stalled = lowest - bar > 0.8 * (earlier - bar)
-            if _wants_simplex(program, lowest - bar, ascended - bar, stalled):
+            behind = program.steps > 2 * _FIRST_CHECK and lowest - bar > 4 * (ascended - bar)
+            if behind and (subproblem.weight > 0).mean() < _SPARSE:
+                raise _FarPrizes
+            if behind or _wants_simplex(program, lowest - bar, stalled):
                 return bound, None
             if stalled:
                 return bound, _split(subproblem, most_doubtful(branch, program.held))
@@ -109,12 +132,11 @@ def _approximate(
     return bound, [subproblem]
 
 
-def _wants_simplex(program: Lagrangian, gap: float, ascent_gap: float, stalled: bool) -> bool:
-    """Small steps neither part near ties, nor soon carry prices between prizes far apart."""
+def _wants_simplex(program: Lagrangian, gap: float, stalled: bool) -> bool:
+    """Small steps do not part near ties."""
     tied = gap < (0.01 if stalled else 0.001) * program.scale
-    behind = program.steps > 2 * _FIRST_CHECK and gap > 4 * ascent_gap
     small = len(program.twin) <= _SMALL and (stalled or program.steps > _PATIENCE)
-    return tied or behind or small
+    return tied or small
 
 
 def _relax(
