@@ -117,7 +117,9 @@ def test_every_flag_changes_the_call_or_is_refused(calls, command):
 
 
 def test_every_flag_in_a_message_exists():
-    params = (each for command in commands.commands.values() for each in command.params)
+    params = (
+        each for command in (commands, *commands.commands.values()) for each in command.params
+    )
     flags = {flag for each in params for flag in (*each.opts, *each.secondary_opts)}
     for path in Path(gs.__file__).parent.rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):

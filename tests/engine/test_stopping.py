@@ -64,10 +64,11 @@ def test_a_limit_that_is_not_reached_changes_nothing():
     ("G", "options"), [(HARD, {}), (grid(12), {"replicates": 10**7, "n_jobs": 2})]
 )
 def test_ctrl_c_keeps_the_best_so_far(G, options):
+    floor, _ = score_of(G, search=gs.UpperLevelSet()), score_of(grid(12))  # loads the kernels
     threading.Timer(1.0, os.kill, (os.getpid(), signal.SIGINT)).start()
     with pytest.raises(KeyboardInterrupt) as caught:
         gs.scan(G, *noise(G, 0), **options)
-    assert caught.value.result.best.score >= score_of(G, search=gs.UpperLevelSet())
+    assert caught.value.result.best.score >= floor
     assert "rank" in str(caught.value)
 
 
