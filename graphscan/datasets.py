@@ -6,6 +6,7 @@ from pathlib import Path
 
 import networkx as nx
 
+from graphscan.data.facts import remember
 from graphscan.result.saved import restore_graph
 
 __all__ = ["allegheny", "nc_sids", "net3", "net3_flows"]
@@ -42,7 +43,7 @@ def nc_sids() -> nx.Graph:
     ----------
     Cressie (1993). Statistics for Spatial Data. The files come from libpysal's sids2 example.
     """
-    return _graph("nc_sids", count=int, baseline=int, name=str)
+    return remember(_graph("nc_sids", count=int, baseline=int, name=str), noun="county")
 
 
 def net3() -> nx.Graph:
@@ -73,7 +74,7 @@ def net3_flows() -> nx.MultiDiGraph:
     for data in graph.nodes.values():
         if "readings" in data:
             data["count"] = data.pop("readings")
-    return graph
+    return remember(graph, noun="junction")
 
 
 def allegheny() -> nx.Graph:
@@ -84,4 +85,4 @@ def allegheny() -> nx.Graph:
     """
     graph = _graph("allegheny", name=str)
     graph.graph["coordinates"] = "lonlat"
-    return graph
+    return remember(graph, noun="zip code")

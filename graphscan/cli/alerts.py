@@ -13,6 +13,7 @@ from graphscan.data.wording import in_order, listing, when
 from graphscan.result import writers
 from graphscan.result.pictures.canvas import bare_figure
 from graphscan.result.report import monitoring, pages
+from graphscan.result.report.style import Style
 from graphscan.result.saved import stamp
 from graphscan.result.text import table
 
@@ -81,13 +82,11 @@ def summary(watcher: gs.Monitor, alerts: list[gs.Alert], notes: Sequence[Note]) 
     return "\n".join([*_lines(watcher, alerts), *(textwrap.fill(note, 96) for note in notes)])
 
 
-def write(
-    watcher: gs.Monitor, graph: Any, path: Path, title: str | None, notes: Sequence[Note]
-) -> None:
+def write(watcher: gs.Monitor, graph: Any, path: Path, style: Style, notes: Sequence[Note]) -> None:
     """All alerts so far."""
     suffix, alerts = path.suffix.lower(), watcher.alerts
     if suffix == ".html":
-        pages.deliver(monitoring.of_alerts(alerts, graph, title, command_line(), notes), path)
+        pages.deliver(monitoring.of_alerts(alerts, graph, style, command_line(), notes), path)
     elif suffix in PICTURES:
         save_figure(watcher.plot(ax=bare_figure((9, 4)).subplots()).figure, path)
     elif suffix == ".json":

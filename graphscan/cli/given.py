@@ -35,7 +35,7 @@ _NEEDS = {
     "--stream": "best_streams combine",
     "an ewma or ewlr method as --estimate": "half_life",
     "a learned threshold": "memory",
-    "a report, as with -o report.html": "title",
+    "a report, as with -o report.html": "title names noun suppress tiles",
 }
 
 

@@ -10,7 +10,7 @@ import networkx as nx
 import graphscan as gs
 from graphscan.cli import alerts, choices, loading, options
 from graphscan.cli.given import TIMES, Options
-from graphscan.cli.outputs import check_outputs, title_of
+from graphscan.cli.outputs import REPORT, check_outputs, style_of
 from graphscan.data.facts import facts_of
 from graphscan.data.notes import Topic
 from graphscan.errors import InputError
@@ -47,7 +47,7 @@ _ABOVE_ONE = click.FloatRange(1, min_open=True)
             options.several(options.FILE),
             f"Write all alerts as {', '.join(alerts.FORMATS)}; repeat it. The .html is a report.",
         ),
-        ("--title", "TEXT", "The heading of the report."),
+        *REPORT,
     ),
 )
 def monitor(**_: Any) -> int:
@@ -66,7 +66,7 @@ def monitor(**_: Any) -> int:
 
 
 def _run(given: Options, job: Job) -> None:
-    title, as_json, outputs = title_of(given), given["as_json"], given["output"]
+    style, as_json, outputs = style_of(given), given["as_json"], given["output"]
     kept = {} if given.of_groups(*_MODEL) else job.settings
     if kept or "adaptive" in given:
         given = given.assuming(**job.delivery.options | given.values)
@@ -83,12 +83,13 @@ def _run(given: Options, job: Job) -> None:
     watcher = gs.Monitor(graph, **kept) if kept else _made(given, graph, search, usual)
     count, starting = choices.count(given, graph), (given["run_length"], bool(given["stray_dates"]))
     given.check_used()
+    style.names_in(graph)  # fails before the scans, and not after them
     job.start(watcher, *starting)
     job.replay(watcher, count, given.take(*_READING))
     with job.delivering(watcher) as (due, notes):
         notes = [*read, *notes]
         for path in outputs:
-            alerts.write(watcher, graph, path, title, notes)
+            alerts.write(watcher, graph, path, style, notes)
         record = as_json and writers.as_json(alerts.record(due, notes))
         click.echo(record or alerts.summary(watcher, due, notes))
 

@@ -4,6 +4,7 @@ import os
 import shlex
 import subprocess
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -16,8 +17,16 @@ from graphscan.result.pictures import clusters
 from graphscan.result.pictures.canvas import bare_figure
 from graphscan.result.pictures.scene import Scene
 from graphscan.result.records import ScanRecord
+from graphscan.result.report.style import Style
 
 PICTURES = (".png", ".svg")
+REPORT = (
+    ("--title", "TEXT", "The heading of the report."),
+    ("--names", "COLUMN", "The column that names the nodes in the report."),
+    ("--noun", "WORD", "What the report calls a node, such as school."),
+    ("--suppress", click.IntRange(2), "Hide the counts below this in the report, and only there."),
+    ("--tiles", "URL", "A background map for the report: https://HOST/{z}/{x}/{y}.png CREDIT"),
+)
 
 
 def save_figure(figure: Any, path: Path) -> None:
@@ -55,9 +64,9 @@ def check_outputs(paths: Iterable[Path], formats: Sequence[str], given: Mapping[
                 raise InputError(f"cannot write {path}: it is an input too")
 
 
-def title_of(options: Options) -> str | None:
+def style_of(options: Options) -> Style:
     reported = any(path.suffix.lower() == ".html" for path in options["output"])
-    return options["title"] if reported else None
+    return Style(*(options[each.name] for each in fields(Style))) if reported else Style()
 
 
 def command_line(seed: int | None = None) -> str:

@@ -11,7 +11,14 @@ import networkx as nx
 import graphscan as gs
 from graphscan.cli import choices, loading, options
 from graphscan.cli.given import Options
-from graphscan.cli.outputs import PICTURES, check_outputs, command_line, save_picture, title_of
+from graphscan.cli.outputs import (
+    PICTURES,
+    REPORT,
+    check_outputs,
+    command_line,
+    save_picture,
+    style_of,
+)
 from graphscan.data.facts import facts_of
 from graphscan.data.space import Space
 from graphscan.engine.further import RULES
@@ -20,6 +27,7 @@ from graphscan.engine.significance import METHODS
 from graphscan.errors import InputError, import_extra
 from graphscan.result import writers
 from graphscan.result.report import pages
+from graphscan.result.report.style import Style
 
 _FORMATS = (".html", ".json", ".csv", ".graphml", ".geojson", *PICTURES)
 _OF_CLUSTERS = (".csv", ".geojson")
@@ -62,7 +70,7 @@ _RUNNING = (
             options.several(options.FILE),
             "Write a row for each cluster as .csv, or an outline as .geojson; repeat it.",
         ),
-        ("--title", "TEXT", "The heading of the report."),
+        *REPORT,
     ),
 )
 def scan(**_: Any) -> None:
@@ -80,13 +88,14 @@ def scan(**_: Any) -> None:
     _check_outputs(given, given.values)
     from_prm = given["graph"] and given["graph"].suffix.lower() == ".prm"
     running, as_json, scheduler = given.take(*_RUNNING), given["as_json"], given["scheduler"]
-    title = title_of(given)
+    style = style_of(given)
     arguments = (_from_parameters(given) if from_prm else _from_options(given)) | running
     arguments |= _threshold(given, arguments["time"])
     given.check_used()
     mapped = any(path.suffix.lower() == ".geojson" for path in outputs + outlines)
     if mapped and Space(arguments["G"]).positions_if_any is None:
         raise InputError("GeoJSON needs coordinates for every node; add x and y, or write a .csv")
+    style.names_in(arguments["G"])  # fails before the scan, and not after it
     try:
         with cluster_at(scheduler):
             result = gs.scan(**arguments)
@@ -95,7 +104,7 @@ def scan(**_: Any) -> None:
         raise
     _show(result, as_json)
     for path in outputs:
-        _write(result, arguments["G"], path, title, result.seed if unseeded else None)
+        _write(result, arguments["G"], path, style, result.seed if unseeded else None)
     for path in outlines:
         writers.write_clusters(result, path)
 
@@ -154,10 +163,10 @@ def _show(result: gs.ScanResult, as_json: bool) -> None:
     click.echo(writers.as_json(result.to_dict()) if as_json else result)
 
 
-def _write(result: gs.ScanResult, graph: nx.Graph, path: Path, title: Any, seed: Any) -> None:
+def _write(result: gs.ScanResult, graph: nx.Graph, path: Path, style: Style, seed: Any) -> None:
     kind = path.suffix.lower()
     if kind == ".html":
-        pages.deliver(pages.of_result(result, None, None, title, command_line(seed)), path)
+        pages.deliver(pages.of_result(result, graph, None, style, command_line(seed)), path)
     elif kind in PICTURES:
         save_picture(result, path)
     elif kind == ".json":

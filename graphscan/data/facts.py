@@ -32,7 +32,7 @@ _FORMERLY: dict[str, Any] = {
     **dict.fromkeys(("date_seconds", "hours", "clock"), int | float),
     "start": datetime.datetime,
 }
-_OWN = _FORMERLY | {"labels": str, "score": str, "files": tuple}
+_OWN = _FORMERLY | {"labels": str, "score": str, "files": tuple, "noun": str}
 _OWN |= dict.fromkeys(("unlisted", "adjusted", "events", "whole_steps"), bool)
 
 
@@ -63,6 +63,7 @@ class Facts:
     score: str | None = None  # that the files imply, as the command line names it
     adjusted: bool = False  # whether populations were made expected counts, by strata
     files: Sequence[str] = ()  # that a parameter file named
+    noun: str | None = None  # what a node is, if its source tells
 
     @property
     def in_degrees(self) -> bool:

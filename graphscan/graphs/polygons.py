@@ -9,6 +9,7 @@ import networkx as nx
 import numpy as np
 
 from graphscan.data.facts import facts_of, remember, warn_of
+from graphscan.data.nouns import noun_for
 from graphscan.data.polygons import center, eastward, sound
 from graphscan.data.wording import listing
 from graphscan.errors import InputError, check_choice, check_number, import_extra
@@ -62,6 +63,7 @@ def areas(
     source = f"{polygons}: " if isinstance(polygons, str | os.PathLike) else ""
     nodes, numbered = _ids(frame, id, source)
     graph = remember(nx.Graph(islands=()), labels="rows" if numbered else "ids")
+    remember(graph, noun=noun_for(id))
     shapes = frame.geometry.to_numpy()
     _set_system(graph, frame)
     lonlat = graph.graph["coordinates"] == "lonlat"

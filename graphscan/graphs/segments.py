@@ -4,7 +4,7 @@ import os
 import re
 from collections import defaultdict
 from collections.abc import Hashable, Iterator
-from itertools import combinations
+from itertools import combinations, islice
 from typing import Any
 
 import networkx as nx
@@ -58,6 +58,8 @@ def segments(G: Any, *, undirected: bool = False) -> nx.Graph:
         warn_of(graph, _TWO_WAY.format(two_way))
     graph.graph["coordinates"] = "lonlat" if facts_of(G).in_degrees else "planar"
     remember(graph, segments="directed" if G.is_directed() else "undirected")
+    streets = any("highway" in data for *_, data in islice(G.edges(data=True), 20))  # by OSMnx
+    remember(graph, noun="street" if streets else "segment")
     places, meeting = dict(zip(G, map(_place, positions_of(G)), strict=True)), defaultdict(list)
     for label, u, v, data in _edges(G):
         ends = [str(u), str(v)]

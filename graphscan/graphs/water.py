@@ -94,7 +94,7 @@ def flows(
     ]
     unit = list(FLOW_UNITS)[own.facts["flow_units"]]
     graph = nx.MultiDiGraph(**layout.graph, period=_PERIOD, flow_unit=unit, notes=notes)
-    remember(graph, hours=hours, start=start, clock=own.facts["clock"] / HOUR)
+    remember(graph, hours=hours, start=start, clock=own.facts["clock"] / HOUR, noun="junction")
     with bulk():
         graph.add_nodes_from(layout.nodes(data=True))
         _add_node_values(graph, own.facts, means[links:].copy())

@@ -1,5 +1,6 @@
 """Surveillance: a scan at every step, with an alarm threshold."""
 
+from collections.abc import Hashable, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -32,6 +33,7 @@ from graphscan.result import ScanResult, saved, words
 from graphscan.result.pictures import series
 from graphscan.result.records import drawn_as, is_drawable
 from graphscan.result.report import monitoring, pages
+from graphscan.result.report.style import Style
 from graphscan.scores.base import Score
 from graphscan.scores.negative_binomial import NegativeBinomial
 from graphscan.scores.poisson import Poisson
@@ -290,7 +292,16 @@ class Monitor:
         """Draw the score over time, with the threshold and the alarms."""
         return series.scores(self.alerts, ax)
 
-    def to_html(self, path: FilePath | None = None, *, title: str | None = None) -> str | None:
+    def to_html(
+        self,
+        path: FilePath | None = None,
+        *,
+        title: str | None = None,
+        names: str | Mapping[Hashable, Any] | None = None,
+        noun: str | None = None,
+        suppress: int | None = None,
+        tiles: str | None = None,
+    ) -> str | None:
         """A report of the scores, the threshold, which alarms are new, and the latest step.
 
         Parameters
@@ -298,16 +309,18 @@ class Monitor:
         path : path, optional
             Where to write it. Without one, the page is returned.
         title : str, optional
-            By default it says whether the latest step raised an alarm.
+            By default it says whether the latest step raised an alarm, and where.
+        names, noun, suppress, tiles
+            As in `ScanResult.to_html`.
         """
-        arguments = self._arguments()
+        style, arguments = Style(title, names, noun, suppress, tiles), self._arguments()
         baseline = as_code(arguments.pop("baseline"), "baseline")
         given = [f"{name}={value!r}" for name, value in arguments.items() if value is not None]
         made = words.call("gs.Monitor", ["G", baseline, *given])
         command = f"monitor = {made}\nmonitor.replay(count)"
         self._redraw_latest()
         graph = self._setup.space.source
-        page = monitoring.of_alerts(self.alerts, graph, title, command, self._all_notes())
+        page = monitoring.of_alerts(self.alerts, graph, style, command, self._all_notes())
         return pages.deliver(page, path)
 
     def _arguments(self) -> dict[str, Any]:

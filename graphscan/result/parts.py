@@ -154,6 +154,24 @@ class PlumePart(ClusterPart):
         return next(iter(self.sources.items()))
 
     @property
+    def rivals(self) -> dict[Hashable, float]:
+        """The sources that are at least half as likely as the likeliest, which is the first."""
+        return {node: p for node, p in self.sources.items() if p >= self.likeliest[1] / 2}
+
+    def origin(self, names: Names) -> str:
+        """The source, or those between which the readings cannot choose."""
+        *first, last = texts = [names.get(node) or str(node) for node in self.rivals]
+        if len(texts) > 3 or (first and len("".join(texts)) > 40):
+            return f"one of {len(texts):,} sources"
+        return f"{', '.join(first)} or {last}" if first else last
+
+    @property
+    def marked(self) -> dict[Hashable, float]:
+        """The sources that a map shows."""
+        first = enumerate(list(self.sources.items())[:15])
+        return {node: p for rank, (node, p) in first if p >= 0.02 or not rank}
+
+    @property
     def conceivable(self) -> dict[Hashable, float]:
         return {node: p for node, p in self.sources.items() if p >= _CONCEIVABLE}
 

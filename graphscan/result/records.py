@@ -8,6 +8,7 @@ import numpy as np
 
 from graphscan.data.choice import added
 from graphscan.data.notes import Topic, restored_notes
+from graphscan.data.nouns import POINT
 from graphscan.data.shapes import Disk, Rectangle
 from graphscan.data.space import Space
 from graphscan.data.wording import in_order, listing
@@ -50,6 +51,7 @@ class Backdrop:
     names: Sequence[str | None] = ()
     crs: Any = None
     values: Values | None = None  # of all nodes, over the first cluster's steps
+    noun: str | None = None
 
     @classmethod
     def of(
@@ -57,6 +59,7 @@ class Backdrop:
     ) -> "Backdrop":
         shading = np.full(len(space), np.nan) if shading is None else shading
         more |= {"paths": space.paths, "names": space.names, "crs": space.facts.crs}
+        more["noun"] = POINT if space.facts.population else space.facts.noun
         placed = space.graph, space.positions_if_any, space.facts.in_degrees
         return cls(space.nodes, *placed, shading, label, space.areas, **more)
 
@@ -298,6 +301,10 @@ class ScanRecord:
     @property
     def _plume(self) -> PlumePart | None:
         return self.best._plume if self.best else None
+
+    @property
+    def _noun(self) -> str:
+        return (self._backdrop and self._backdrop.noun) or "node"
 
     @property
     def best(self) -> Cluster | None:

@@ -12,6 +12,7 @@ from graphscan.result.pictures import clusters, series
 from graphscan.result.pictures.scene import Scene
 from graphscan.result.records import Cluster, ScanRecord
 from graphscan.result.report import pages
+from graphscan.result.report.style import Style
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -100,6 +101,10 @@ class ScanResult(ScanRecord):
         title: str | None = None,
         graph: "nx.Graph | None" = None,
         pos: Mapping[Hashable, Iterable[float]] | None = None,
+        names: str | Mapping[Hashable, Any] | None = None,
+        noun: str | None = None,
+        suppress: int | None = None,
+        tiles: str | None = None,
     ) -> str | None:
         """A report: one page that works offline, with a summary, a map and every cluster.
 
@@ -111,8 +116,18 @@ class ScanResult(ScanRecord):
             By default it says what was found.
         graph, pos
             As in `plot`. A result from `from_dict` has no map without its graph.
+        names : str or mapping, optional
+            The attribute of `graph` that names the nodes, in place of ``name``; or their names.
+        noun : str, optional
+            What a node is, in the singular, such as "school".
+        suppress : int, optional
+            Hide the counts below this, and the figures that would give them away.
+        tiles : str, optional
+            A background map: the address of its tiles, with ``{z}``, ``{x}`` and ``{y}``, and
+            after a space the credit that they ask for. The page then fetches them when opened.
         """
-        return pages.deliver(pages.of_result(self, graph, pos, title), path)
+        style = Style(title, names, noun, suppress, tiles)
+        return pages.deliver(pages.of_result(self, graph, pos, style), path)
 
     def to_geojson(self, graph: "nx.Graph | None" = None) -> dict[str, Any]:
         """A FeatureCollection with one outline for each cluster, and its figures.

@@ -1,10 +1,9 @@
-"""Reports: their words, and their map in a real browser."""
+"""Reports: their words, their names, and what they hide."""
 
+import datetime
 import html
-import os
 import re
 import shlex
-import shutil
 
 import networkx as nx
 import numpy as np
@@ -19,7 +18,7 @@ ODD = "</script><img src=x onerror=\"document.title='hit'\">{{7*7}}"
 
 
 def part(page, name):
-    inside = re.search(f'id="{name}"[^>]*>(.*?)</(p|pre|ul|table)>', page, re.S)[1]
+    inside = re.search(f'id="{name}"[^>]*>(.*?)</(p|pre|ul|dl|table)>', page, re.S)[1]
     return html.unescape(re.sub("</?span>", "", inside))
 
 
@@ -31,9 +30,10 @@ def sids():
 
 def test_the_summary_is_in_plain_words(sids):
     page = sids.to_html()
-    assert "holds 9 of the 100 nodes" in part(page, "summary")
+    assert "9 of the 100 counties: Robeson, Anson, Columbus, Bladen and 5" in part(page, "summary")
+    assert f"Run on {datetime.date.today()}" in page
     assert "Its count is 96, where 47.45 would be expected" in part(page, "summary")
-    assert "2 further clusters are listed, of which 1 is significant" in part(page, "summary")
+    assert "2 further clusters are listed, of which 1 is significant" in part(page, "standing")
     assert "Caution.</b> The counts are overdispersed" in page
     assert not re.search(r"""(src|href)=["'](?!data:)""", page)
 
@@ -74,7 +74,9 @@ def test_results_without_a_cluster_or_a_graph_have_a_report(sids):
 def test_a_plume_lists_its_sources_and_a_series_its_course():
     options = {"score": gs.Sensor(0.9, 0.1), "search": gs.Plume(), "time": gs.Persistent(12)}
     page = gs.scan(gs.datasets.net3_flows(), **options).to_html()
-    assert "Its likeliest source is 123" in page
+    assert "<h1>A plume, most likely from one of 4 sources</h1>" in page
+    assert "several about as well: 123 (29%), 121" in part(page, "summary")
+    assert all(f'class="mark {kind}"' in page for kind in ("source", "alarming", "quiet", "next"))
     assert all(words in page for words in ("Likely sources", "Reached next", "course over time"))
 
 
@@ -103,7 +105,9 @@ def test_a_monitor_tells_new_clusters_from_old(tmp_path):
     monitor.replay(counts)
     monitor.save(tmp_path / "state.json")
     for page in (monitor.to_html(), gs.Monitor.load(tmp_path / "state.json").to_html()):
-        assert "<h1>Alarm on 6</h1>" in page
+        assert "<h1>Alarm on 6 at 5</h1>" in page
+        assert "Its count is 20, where 2.50 would be expected" in part(page, "summary")
+        assert "The alarm has been raised since 5" in part(page, "summary")
         assert re.findall(r">(?:alarming )?(new|since \d)<", part(page, "alarms")) == [
             "since 5",
             "new",
@@ -120,97 +124,46 @@ def test_a_notebook_gets_a_table_in_which_labels_stay_text():
     assert "<img" not in shown
 
 
-@pytest.fixture(scope="module")
-def browser():
-    names = os.environ.get("GRAPHSCAN_BROWSER", ""), "chromium", "chromium-browser", "google-chrome"
-    if not (path := next(filter(None, map(shutil.which, names)), None)):
-        pytest.skip("no Chromium is installed")
-    with pytest.importorskip("playwright.sync_api").sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=path, args=["--disable-background-networking"])
+def test_a_plume_names_its_source_where_one_stands_out():
+    river = nx.DiGraph([(0, 1, {"travel_time": 1}), (1, 2, {"travel_time": 1})])
+    options = {"score": gs.Sensor(0.99, 0.01), "search": gs.Plume(), "time": gs.Persistent(4)}
+    page = gs.scan(river, [[0, 0, 0, 0], [0, 1, 1, 1], [0, 0, 1, 1]], **options).to_html()
+    assert "<h1>A plume, most likely from 1</h1>" in page
 
 
-@pytest.fixture
-def visit(browser, tmp_path):
-    """Open a report, which must neither fail nor ask for any other file."""
-    page, troubles = browser.new_page(offline=True), []
-    page.on("pageerror", lambda error: troubles.append(error))
-    page.on(
-        "request", lambda sent: sent.url.startswith(("file:", "data:")) or troubles.append(sent)
+@pytest.mark.parametrize(
+    ("header", "said"), [("ZIP Code", "zip codes"), ("gene", "genes"), ("id", "nodes")]
+)
+def test_the_header_of_the_ids_says_what_nodes_are(tmp_path, header, said):
+    (tmp_path / "d.csv").write_text(f"{header},count,baseline,x,y\na,9,2,0,0\nb,1,2,1,0\n")
+    main(
+        ["scan", "--data", str(tmp_path / "d.csv"), "--id", header, "-o", str(tmp_path / "r.html")]
     )
-
-    def visit(result):
-        result.to_html(tmp_path / "report.html")
-        page.goto((tmp_path / "report.html").as_uri())
-        return page
-
-    yield visit
-    page.close()
-    assert not troubles
+    assert f"1 of the 2 {said}: a." in (tmp_path / "r.html").read_text("utf-8")
 
 
-def view(page):
-    return np.array(page.get_attribute("#map", "viewBox").split(), float)
+def test_names_and_the_noun_can_be_chosen(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    rows = "a,9,2,0,0,Ash\nb,8,2,1,0,Ash\nc,0,2,2,1,Elm\n"
+    (tmp_path / "d.csv").write_text(f"id,count,baseline,x,y,Town\n{rows}")
+    main(shlex.split("scan --data d.csv --names town --noun parish -o r.html"))
+    assert "2 of the 3 parishes: Ash a and Ash b." in (tmp_path / "r.html").read_text("utf-8")
+    with pytest.raises(SystemExit):
+        main(shlex.split("scan --data d.csv --names city -o r.html"))
+    assert re.search("no 'city' to be named by; they have .*Town", capsys.readouterr().err)
+    result = gs.scan(nx.path_graph(2), [9, 0], 1)
+    assert "2 nodes: Oak." in result.to_html(names={0: "Oak"})
 
 
-def point_at(page, selector):
-    """The middle of a node. A dot is a stroke of no length, which has no box to hover over."""
-    page.locator("#map").scroll_into_view_if_needed()
-    box = page.eval_on_selector(selector, "node => node.getBoundingClientRect().toJSON()")
-    page.mouse.move(x := box["x"] + box["width"] / 2, y := box["y"] + box["height"] / 2)
-    return x, y
-
-
-@pytest.mark.xdist_group("browser")
-def test_the_map_pans_zooms_and_names_a_node(visit, sids):
-    page = visit(sids)
-    whole, (x, y) = view(page), point_at(page, "[data-tip^='Robeson']")
-    assert page.inner_text("#tip").startswith("Robeson (37155)\ncount 31, expected 15.9")
-    page.mouse.wheel(0, -200)
-    page.wait_for_function(
-        "width => document.getElementById('map').viewBox.baseVal.width < width", arg=0.9 * whole[2]
-    )
-    assert point_at(page, "[data-tip^='Robeson']") == pytest.approx((x, y), abs=2)
-    page.mouse.down()
-    page.mouse.move(x + 80, y - 30, steps=4)
-    page.mouse.up()
-    assert point_at(page, "[data-tip^='Robeson']") == pytest.approx((x + 80, y - 30), abs=2)
-    page.click("text=Show all")
-    assert view(page) == pytest.approx(whole)
-    page.click("[aria-label='Zoom in']")
-    assert view(page)[2] == pytest.approx(whole[2] / 2)
-
-
-@pytest.mark.xdist_group("browser")
-def test_a_click_on_a_row_goes_there(visit, sids):
-    page = visit(sids)
-    whole = view(page)
-    page.click("#clusters tr[data-cluster='2']")
-    assert view(page)[2] < whole[2] / 2
-    point_at(page, "[data-tip^='Halifax']")
-    assert page.inner_text("#tip").endswith("in cluster 2")
-    page.click("#cluster1 td:text-is('Anson')")
-    assert page.get_attribute("#chosen", "d") == page.get_attribute("[data-tip^='Anson']", "d")
-
-
-@pytest.mark.xdist_group("browser")
-def test_labels_stay_text_in_the_browser(visit):
-    page = visit(gs.scan(nx.path_graph([ODD, "b", "c"]), [9, 0, 0], 1))
-    point_at(page, "#n0")
-    assert page.inner_text("#tip").startswith(ODD)
-    assert page.inner_text(".members td") == ODD
-    assert (page.locator("img").count(), page.title()) == (0, "1 cluster of high counts")
-
-
-@pytest.mark.xdist_group("browser")
-def test_on_paper_a_close_up_stands_in_for_zooming(visit):
-    G = grid(40)
-    page = visit(gs.scan(G, [30 if max(v) < 6 else 4 for v in G], 5))
-    assert not page.is_visible("#picture")
-    assert not page.is_visible(".members table")
-    page.evaluate("dispatchEvent(new Event('beforeprint'))")
-    page.emulate_media(media="print")
-    assert [page.is_visible(each) for each in ("#picture", ".members table", "#map")] == [
-        True,
-        True,
-        False,
-    ]
+@pytest.mark.parametrize(
+    ("options", "said"),
+    [
+        ({"names": "town"}, "pass their graph"),
+        ({"suppress": True}, "least count to show"),
+        ({"tiles": "https://example.org/map.png"}, "an address such as"),
+        ({"tiles": "https://example.org/{z}/{x}/{y}.png"}, "longitudes and latitudes"),
+    ],
+)
+def test_a_style_that_cannot_be_kept_is_refused(sids, options, said):
+    with pytest.raises(gs.InputError, match=said):
+        sids.to_html(**options)

@@ -11,6 +11,7 @@ import pandas as pd
 
 from graphscan.data.facts import facts_of, remember
 from graphscan.data.files import FilePath
+from graphscan.data.nouns import POINT, noun_for
 from graphscan.errors import InputError
 from graphscan.io.log import ReadingLog, short
 from graphscan.io.networks.formats import Network, is_network, read_network
@@ -150,6 +151,9 @@ class Reader:
             "strata": strata,
         }
         own = {at for at, name in enumerate(table.names) if name not in spots.ADDED}
+        if sheet.place is not None:
+            noun = noun_for(table.names[sheet.place]) if sheet.place in own else POINT
+            remember(graph, noun=facts_of(graph).noun or noun)
         named = {
             part: " and ".join(table.called(at) for at in columns if at in own and at is not None)
             for part, columns in parts.items()

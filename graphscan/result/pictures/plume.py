@@ -33,7 +33,7 @@ def draw(result: ScanRecord, scene: Scene, ax: "Axes") -> "Axes":
     plumes = [each._plume for each in result.clusters if each._plume]
     chances = np.zeros(len(scene.xy))
     chances[scene.places(result.probability)] = list(result.probability.values())
-    sources = {node: p for each in plumes for node, p in _likely_sources(each).items()}
+    sources = {node: p for each in plumes for node, p in each.marked.items()}
     coming = {node: time for each in plumes for node, time in each.coming.items()}
     samples = list(plumes[0].grab_samples)
     named = [*plumes[0].exposed, *best.nodes, *sources, *coming, *list(result.suspects)[:_NAMED]]
@@ -63,11 +63,6 @@ def draw(result: ScanRecord, scene: Scene, ax: "Axes") -> "Axes":
         for place in scene.visible([node]):
             labeller.add(text, scene.xy[place], **style)
     return ax
-
-
-def _likely_sources(plume: PlumePart) -> dict[Hashable, float]:
-    first = islice(plume.sources.items(), 3 * _NAMED)
-    return {node: p for rank, (node, p) in enumerate(first) if p >= 0.02 or not rank}
 
 
 def _source_labels(ax: "Axes", sources: Mapping[Hashable, float], names: Names) -> _Captions:
@@ -142,9 +137,9 @@ def _mark(ax: "Axes", xy: Floats, shape: str, size: Any, fill: str, edge: str, l
 
 
 def _caption(ax: "Axes", best: Cluster, plume: PlumePart, names: Names) -> None:
-    (source, chance), now = plume.likeliest, plume.at(plume.now)
+    chance, now = sum(plume.rivals.values()), plume.at(plume.now)
     size = several(len(best.nodes), "node")
-    title = f"Plume at {now}: {size}, most likely from {names.get(source, source)} ({chance:.0%})"
+    title = f"Plume at {now}: {size}, most likely from {plume.origin(names)} ({chance:.0%})"
     if best._is_doubtful:
         title = f"No clear sign of a plume at {now}; this is where one would be"
     facts = [f"began {plume.began}"]

@@ -89,8 +89,7 @@ class Scene:
         return (names[place] if len(names) else None) or str(self.backdrop.nodes[place])
 
     def label(self, place: int) -> str:
-        name = self.name(place)
-        return name if len(name) <= 28 else f"{name[:27]}…"
+        return shortened(self.name(place))
 
     def edges_among(self, places: Ints) -> Ints:
         return self.edges[np.isin(self.edges, places).all(axis=1)]
@@ -172,6 +171,10 @@ class Scene:
         ax.set(xlim=(middle[0] - half[0], middle[0] + half[0]))
         ax.set(ylim=(middle[1] - half[1], middle[1] + half[1]))
         ax.set_aspect(self.stretch, adjustable="box")
+
+
+def shortened(name: str) -> str:
+    return name if len(name) <= 28 else f"{name[:27]}…"
 
 
 def stretch(backdrop: Backdrop) -> float:

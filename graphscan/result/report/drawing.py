@@ -1,23 +1,30 @@
 """The graph as the paths of an SVG drawing, on a grid of whole numbers."""
 
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from importlib.util import find_spec
+from itertools import islice, zip_longest
 from typing import Any
 
 import numpy as np
 
+from graphscan.data.nouns import POINT
 from graphscan.data.wording import number
 from graphscan.result import outlines
+from graphscan.result.parts import PlumePart
 from graphscan.result.pictures.clusters import scale_of
 from graphscan.result.pictures.panel import crowding
 from graphscan.result.pictures.scale import Scale, color_of, colors_of
-from graphscan.result.pictures.scene import Scene
+from graphscan.result.pictures.scene import Scene, shortened
 from graphscan.result.records import ScanRecord
+from graphscan.result.report import answer
 from graphscan.solvers.arrays import Floats, Ints
 
 _GRID = 100_000  # units along the longer side, so that a close-up stays smooth
 _NODES, _EDGES = 20_000, 80_000  # the most that a page holds
-_NAMED = 150  # nodes, up to which names stand beside them
+_NAMED = 150  # the most names that stand beside their nodes
+_METERS = 111_195  # in a degree of latitude
 
 
 @dataclass
@@ -134,19 +141,74 @@ class Drawing:
         drawn["top"] = len(places) and self._placed(scene.top(places)).tolist()
         return drawn | {"box": self._box(scene.extent(places)) if len(places) else ""}
 
+    def _point(self, place: int) -> list[int]:
+        return list(map(int, self._placed(self.scene.xy[place])))
+
+    def _names(self, of_all: bool) -> dict[int, str]:
+        """The most telling first, since the page drops those that would cover earlier ones."""
+        result, scene, name = self.result, self.scene, answer.namer(self.result)
+        if result._noun == POINT and not of_all:
+            return {}
+        if plume := result._plume:
+            notes = _notes_on(plume, result.suspects)
+        else:
+            ranks = range(1, min(len(result.clusters), 10) + 1)
+            turns = zip_longest(*(answer.ranked(result, rank)[:_NAMED] for rank in ranks))
+            notes = {node: "" for turn in turns for node in turn if node is not None}
+        texts = {
+            at: shortened(name(node)) + note
+            for at, (node, note) in zip(scene.places(notes).tolist(), notes.items(), strict=True)
+        }
+        shown = dict.fromkeys(self.shown.tolist())
+        texts |= {at: scene.label(at) for at in shown if of_all and at not in texts}
+        return dict(islice(((at, text) for at, text in texts.items() if at in shown), _NAMED))
+
+    @cached_property
+    def _focus(self) -> Ints:
+        """Of a plume: what it has reached and will, where it may come from, and what to check."""
+        plume = self.result._plume
+        nodes = [*plume.arrival, *plume.marked, *self.result.suspects] if plume else []
+        return self.scene.visible(nodes) if nodes else self.shown
+
+    def _marks(self) -> list[tuple[str, int]]:
+        """Of a plume, each node with a symbol. Sensors on most nodes would hide the rest."""
+        scene, plumes = self.scene, [c._plume for c in self.result.clusters if c._plume]
+        if not plumes:
+            return []
+        state = scene.backdrop.shading
+        quiet = np.flatnonzero(state <= 0)
+        places = {
+            "next": scene.places([node for each in plumes for node in each.coming]),
+            "source": scene.places([node for each in plumes for node in each.marked]),
+            "quiet": quiet if len(quiet) < max(0.4 * len(state), 100) else quiet[:0],
+            "alarming": np.flatnonzero(state > 0),
+            "sample": scene.places(plumes[0].grab_samples),
+            "suspect": scene.places(self.result.suspects),
+        }
+        return [(k, at) for k, each in places.items() for at in np.intersect1d(each, self.shown)]
+
+    def _ruler(self) -> tuple[float, str] | None:
+        """The length of one unit of the drawing, in meters if the coordinates' unit is known."""
+        backdrop = self.scene.backdrop
+        if self.scene.laid_out:
+            return None
+        if backdrop.lonlat:
+            return _METERS * self._unit / self.scene.stretch, "m"
+        meters = _meters_in(backdrop.crs)
+        return (self._unit * meters, "m") if meters else (self._unit, "units")
+
+    def _earth(self) -> str:
+        """The longitude and latitude of the drawing's origin, and those of one unit."""
+        corner = self._extent[0, 0], self._extent[1, 1]
+        return " ".join(map(str, (*corner, self._unit, self._unit / self.scene.stretch)))
+
     def context(self) -> dict[str, Any]:
         """All that the page's template needs."""
         scene, scale = self.scene, scale_of(self.result, self.scene)
-        dotted = self.kind == "dots"
+        dotted, plume = self.kind == "dots", self.result._plume
         few = dotted and len(self.shown) <= (_NAMED if scene.laid_out else 40)
-        members = scene.places([node for each in self.result.clusters for node in each.nodes])
-        named = (
-            self.shown[np.argsort(~np.isin(self.shown, members), kind="stable")]
-            if few
-            else members[:0]
-        )
         left, top, width, height = map(int, self._box(self._extent).split())
-        margin = max(width, height, _GRID) // (10 if len(named) else 40)
+        margin = max(width, height, _GRID) // (10 if few else 40)
         return {
             "kind": self.kind,
             "view": f"{left - margin} {top - margin} {width + 2 * margin} {height + 2 * margin}",
@@ -154,7 +216,12 @@ class Drawing:
             "dot": round(float(np.clip(300 / np.sqrt(len(self.shown)), 2.5, 13)), 1),
             "edges": self._edges(scene.edges_among(self.shown)[:_EDGES]) if dotted else "",
             "nodes": self._nodes(scale),
-            "names": [(*self._placed(scene.xy[at]).tolist(), scene.label(at)) for at in named],
+            "names": [(*self._point(at), text) for at, text in self._names(few).items()],
+            "marks": [(kind, *self._point(at)) for kind, at in self._marks()],
+            "pipes": self._edges(scene.edges_among(scene.visible(plume.coming))) if plume else "",
+            "start": self._box(scene.extent(self._focus)) if plume else "",
+            "ruler": self._ruler(),
+            "earth": self._earth(),
             "links": "".join(
                 map(self._shape, np.intersect1d(scene.connecting(self.result), self.shown).tolist())
             ),
@@ -164,6 +231,29 @@ class Drawing:
             "left_out": len(scene.xy) - len(self.shown),
             "laid_out": scene.laid_out,
         }
+
+
+def _notes_on(plume: PlumePart, suspects: Mapping[Hashable, str]) -> dict[Hashable, str]:
+    """What follows the names of sources, of sensors to check, and of a few of the next nodes."""
+    notes = {node: f": {p:.0%}" for node, p in islice(plume.marked.items(), 5)}
+    notes |= {node: f": {why}" for node, why in suspects.items() if node not in notes}
+    coming = list(plume.coming.items())[:: max(len(plume.coming) // 8, 1)]
+    return notes | {node: f" at {plume.at(time)}" for node, time in coming if node not in notes}
+
+
+def _meters_in(crs: Any) -> float | None:
+    """Of a projection's unit."""
+    if crs is None or not find_spec("pyproj"):
+        return None
+    import pyproj
+
+    try:
+        system = pyproj.CRS(crs)
+    except pyproj.exceptions.CRSError:
+        return None
+    # Web Mercator's meters are true only at the equator.
+    true = system.is_projected and "Pseudo-Mercator" not in system.name
+    return float(system.axis_info[0].unit_conversion_factor) if true else None
 
 
 def _hex(color: Floats) -> str:

@@ -1,14 +1,17 @@
 """What goes on the pages. The templates escape all of it, so users' labels stay text."""
 
 import base64
+import datetime
 import io
-from collections.abc import Hashable
+from collections.abc import Collection, Hashable
 from functools import cache
 from itertools import islice
 from typing import Any
 
 from graphscan.data.files import FilePath, writing
-from graphscan.data.wording import measured, number, rough, several
+from graphscan.data.nouns import counted, plural
+from graphscan.data.wording import measured, number, rough
+from graphscan.errors import InputError
 from graphscan.result import tables, text, words
 from graphscan.result.parts import PlumePart
 from graphscan.result.pictures import clusters, series
@@ -16,7 +19,9 @@ from graphscan.result.pictures.canvas import bare_figure
 from graphscan.result.pictures.scale import color_of
 from graphscan.result.pictures.scene import Scene
 from graphscan.result.records import ScanRecord
+from graphscan.result.report import answer
 from graphscan.result.report.drawing import Drawing
+from graphscan.result.report.style import Style
 
 _DETAILED, _ROWS = 20, 1000  # clusters that get a section; the rows of one table
 _HEADINGS = {"p_value": "p-value", "no_data": "no data", "connecting": "only connects"}
@@ -44,13 +49,13 @@ def image(ax: Any) -> str:
     return f"data:image/png;base64,{base64.b64encode(picture.getvalue()).decode()}"
 
 
-def table(rows: list[dict[str, str]]) -> dict[str, Any]:
-    """Without the columns that are empty in every row."""
+def table(rows: list[dict[str, str]], words: Collection[str] = ()) -> dict[str, Any]:
+    """Without the columns that are empty in every row. `words` are those that are no figures."""
     names = [
         name for name in (rows[0] if rows else ()) if any(r[name] not in ("-", "") for r in rows)
     ]
     cells = [[row[name] for name in names] for row in rows[:_ROWS]]
-    return {"headings": names, "rows": cells, "more": len(rows[_ROWS:])}
+    return {"headings": names, "rows": cells, "more": len(rows[_ROWS:]), "words": words}
 
 
 def _cell(name: str, value: Any) -> str:
@@ -63,25 +68,31 @@ def _cell(name: str, value: Any) -> str:
 
 
 def _clusters_table(result: ScanRecord) -> dict[str, Any]:
-    return table([text.row(result, rank + 1) for rank in range(len(result.clusters))])
+    rows = []
+    for rank, cluster in enumerate(result.clusters, 1):
+        row, where = text.row(result, rank), "" if cluster._plume else answer.place(result, rank, 2)
+        first = {"rank": row.pop("rank"), "where": where, plural(result._noun): row.pop("nodes")}
+        rows.append(first | row)
+    return table(rows, ["where"])
 
 
 def _section(result: ScanRecord, rank: int, scene: Scene | None) -> dict[str, Any]:
     cluster, members = result.clusters[rank - 1], tables.node_rows(result, rank)
     rows = [
-        {"node": str(node)} | {_HEADINGS.get(name, name): _cell(name, x) for name, x in row.items()}
+        {result._noun: str(node)}
+        | {_HEADINGS.get(name, name): _cell(name, x) for name, x in row.items()}
         for node, row in members.items()
     ]
-    course = None
+    course, places = None, scene.places(members).tolist() if scene else []
     if rank <= len(result._courses) and len(result._courses[rank - 1].dates) > 1:
         ax = bare_figure((8, 2.6)).subplots()
         course = image(series.course(result._courses[rank - 1], cluster, "", ax))
     return {
         "rank": rank,
         "color": color_of(rank),
-        "caption": words.caption(cluster, result.score._words),
+        "caption": words.caption(cluster, result.score._words, result._noun),
         "facts": [line.text for line in text.description(result, cluster) if not line.of_members],
-        "members": table(rows) | {"places": scene.places(members).tolist() if scene else []},
+        "members": table(rows, [result._noun, "name"]) | {"places": places},
         "course": course,
         "plume": _plume_tables(result, cluster._plume) if cluster._plume else {},
     }
@@ -102,30 +113,31 @@ def _plume_tables(result: ScanRecord, plume: PlumePart) -> dict[str, Any]:
             for t, flow in (plume.demand or {}).items()
         ],
     }
-    return {title: table(each) for title, each in rows.items() if each}
+    return {title: table(each, ["node"]) for title, each in rows.items() if each}
 
 
-def findings(result: ScanRecord, graph: Any, pos: Any) -> dict[str, Any]:
-    """The part of a page that shows one result."""
-    drawn = result._backdrop is not None or graph is not None
-    scene = Scene.of(result, graph, pos) if drawn else None
+def findings(result: ScanRecord, pos: Any, style: Style) -> dict[str, Any]:
+    """The part of a page that shows one result, to which the style has been applied."""
+    scene = Scene.of(result, None, pos) if result._backdrop else None
+    if style.tiles and not (scene and scene.backdrop.lonlat and not scene.laid_out):
+        raise InputError("a background map needs nodes with longitudes and latitudes")
     remarks, plume = text.remarks_on(result), result._plume
-    pictured = scene if scene and (plume or clusters.close_ups(result, scene)) else None
+    pictured = scene if scene and (plume or clusters.close_ups(result, scene)) else None  # on paper
     ranks = range(1, min(len(result.clusters), _DETAILED) + 1)
     return {
         "headline": words.headline(result),
         "method": words.method(result),
-        "summary": words.summary(result),
+        "answer": answer.answer(result),
+        "standing": answer.standing(result),
         "cautions": [each for each in remarks if each.caution],
         "notes": [each for each in remarks if not each.caution],
         "table": _clusters_table(result),
         "map": scene and Drawing(result, scene).context(),
         "picture": pictured and image(clusters.draw(result, pictured, None, bare_figure)),
-        "on_paper_only": not plume,  # a close-up stands in for zooming
         "sections": [_section(result, rank, scene) for rank in ranks],
         "undetailed": len(result.clusters[_DETAILED:]),
         "settings": text.settings(result),
-        "size": several(result.graph_size, "node"),
+        "size": counted(result.graph_size, result._noun),
     }
 
 
@@ -136,15 +148,17 @@ def render(template: str, **context: Any) -> str:
         release = version("graphscan")
     except PackageNotFoundError:
         release = ""
-    return str(_templates().get_template(template).render(release=release, **context))
+    context |= {"release": release, "today": datetime.date.today()}
+    return str(_templates().get_template(template).render(**context))
 
 
 def of_result(
-    result: ScanRecord, graph: Any, pos: Any, title: str | None, command: str | None = None
+    result: ScanRecord, graph: Any, pos: Any, style: Style, command: str | None = None
 ) -> str:
-    found = findings(result, graph, pos)
+    found = findings(style.applied(result, graph), pos, style)
     command = command or words.as_call(result)
-    return render("result.html", title=title or found["headline"], found=found, command=command)
+    title = style.title or found["headline"]
+    return render("result.html", title=title, found=found, command=command, style=style)
 
 
 def for_notebooks(result: ScanRecord) -> str:
