@@ -82,6 +82,18 @@ def areas(
     return nx.relabel_nodes(graph, dict(enumerate(nodes)))
 
 
+def to_degrees(graph: nx.Graph) -> None:
+    """Give a projected map longitudes and latitudes, in place. Other graphs stay as they are."""
+    facts, shapes = facts_of(graph), nx.get_node_attributes(graph, "geometry")
+    if facts.crs is None or facts.in_degrees or not shapes:
+        return
+    series = import_extra("geopandas", "geo").GeoSeries(list(shapes.values()), crs=facts.crs)
+    for node, shape in zip(shapes, series.to_crs("EPSG:4326"), strict=True):
+        graph.nodes[node].update(geometry=shape, pos=center(shape, True))
+    del graph.graph["crs"]
+    graph.graph["coordinates"] = "lonlat"
+
+
 def _is_null(value: Any) -> bool:
     import pandas as pd
 

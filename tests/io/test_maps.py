@@ -89,3 +89,14 @@ def test_graphml_is_valid_xml_and_keeps_a_users_own_field(tmp_path):
     writers.write_graphml(gs.scan(G, [9, 0], 2), G, tmp_path / "out.graphml")
     data = nx.read_graphml(tmp_path / "out.graphml").nodes["a\ufffd"]
     assert (data["note"], data["cluster"], data["input_cluster"]) == ("p\ufffdq", 1, "north")
+
+
+def test_a_projected_map_follows_its_tables_degrees(tmp_path):
+    boxes = [shapely.box(-74 + at / 10, 40.7, -73.9 + at / 10, 40.8) for at in range(3)]
+    projected = gs.graphs.contiguity(frame(boxes).to_crs("EPSG:2263"))
+    (tmp_path / "d.csv").write_text("id,count,lon,lat\na,9,-73.96,40.75\nb,1,-73.85,40.75\n")
+    G = gs.io.read_tables(tmp_path / "d.csv", projected, allow_missing=True)
+    assert G.nodes["a"]["pos"] == (-73.96, 40.75)
+    assert G.nodes["c"]["pos"] == pytest.approx((-73.75, 40.75))
+    assert G.nodes["a"]["geometry"].bounds == pytest.approx(boxes[0].bounds)
+    assert projected.nodes["c"]["pos"][0] > 1e6

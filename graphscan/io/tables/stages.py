@@ -13,6 +13,7 @@ from graphscan.data.facts import facts_of, remember
 from graphscan.data.files import FilePath
 from graphscan.data.nouns import POINT, noun_for
 from graphscan.errors import InputError
+from graphscan.graphs.polygons import to_degrees
 from graphscan.io.log import ReadingLog, short
 from graphscan.io.networks.formats import Network, is_network, read_network
 from graphscan.io.tables import edges as edge_lists
@@ -126,14 +127,17 @@ class Reader:
         if sheet.layout == "nodes":
             self.assembler.check_covered(nodes, numbers, table, source)
             self._describe(graph, sheet)
+        if "pos" in values:
+            named = roles.is_longitude(table, roles.need(table, "x"))
+            lonlat = named if lonlat is None else lonlat
+            if lonlat:  # or the polygons, and the nodes without a row, would lie elsewhere
+                to_degrees(graph)
         rows = map(zip, repeat(list(values)), zip(*values.values(), strict=True))
         data = [each for _, each in graph.nodes(data=True)]
         for number, row in zip(numbers.tolist() if values else (), rows, strict=True):
             data[number].update(row)
         if "pos" in values:
-            named = roles.is_longitude(table, roles.need(table, "x"))
-            lonlat = named if lonlat is None else lonlat
-            places.check_positions(table, place, values["pos"], lonlat, self.meaning.log)
+            places.check_positions(table, place, values["pos"], bool(lonlat), self.meaning.log)
         if lonlat is not None:
             graph.graph["coordinates"] = "lonlat" if lonlat else "planar"
         return "pos" in values
