@@ -6,7 +6,7 @@ POINT = "point"  # the spot of one case or a few
 
 # By the header of the column of ids, in lower case and without separators.
 _BY_HEADER = {
-    "zip code": r"(mod)?(zip|zcta)(code)?(5?(ce)?\d*)",
+    "zip code": r"[a-z]*(zip|zcta)(code)?(5?(ce)?\d*)",
     "postcode": r"post(al)?code|plz",
     "county": r"(county|cnty)(id|name|fips|code)?",
     "tract": r"(census)?tract(id|ce)?\d*",

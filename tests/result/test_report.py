@@ -132,7 +132,7 @@ def test_a_plume_names_its_source_where_one_stands_out():
 
 
 @pytest.mark.parametrize(
-    ("header", "said"), [("ZIP Code", "zip codes"), ("gene", "genes"), ("id", "nodes")]
+    ("header", "said"), [("MODIFIED_ZCTA", "zip codes"), ("gene", "genes"), ("id", "nodes")]
 )
 def test_the_header_of_the_ids_says_what_nodes_are(tmp_path, header, said):
     (tmp_path / "d.csv").write_text(f"{header},count,baseline,x,y\na,9,2,0,0\nb,1,2,1,0\n")

@@ -62,8 +62,9 @@ def answer(result: ScanRecord, rank: int = 1, by_threshold: bool = False) -> dic
         said = {"Where": f"{it} holds {share}: {place(result, rank)}."}
         if cluster.start is not None:
             said["When"] = f"{(during := period(cluster))[0].upper()}{during[1:]}."
-        kind = "How much" if result.score._words.kind == "measurement" else "How many"
-        said[kind] = " ".join(_size_of_effect(cluster, result.score._words))
+        words = result.score._words
+        many = words.kind in ("count", "alarm") or cluster.alpha is not None
+        said["How many" if many else "How much"] = " ".join(_size_of_effect(cluster, words))
     if not by_threshold or cluster._posterior:
         said["How sure"] = _chance(result, cluster)
     return {heading: text for heading, text in said.items() if text}

@@ -208,7 +208,7 @@ class Drawing:
         dotted, plume = self.kind == "dots", self.result._plume
         few = dotted and len(self.shown) <= (_NAMED if scene.laid_out else 40)
         left, top, width, height = map(int, self._box(self._extent).split())
-        margin = max(width, height, _GRID) // (10 if few else 40)
+        margin = max(width, height, _GRID) // (10 if few else 20)
         return {
             "kind": self.kind,
             "view": f"{left - margin} {top - margin} {width + 2 * margin} {height + 2 * margin}",
