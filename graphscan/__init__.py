@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from graphscan import simulate as simulate
     from graphscan._api import *  # noqa: F403
 
-__version__ = "0.1.0"
+__version__ = "0.3.0"
 
 _SUBPACKAGES = "datasets", "evaluate", "graphs", "io", "simulate"
 _MOVED = {  # the module paths that earlier releases wrote into pickles
