@@ -68,7 +68,7 @@ class Baseline(Estimator):
         The least standard deviation is the floor's square root.
     level : {"BATS", "CATS", "RATS"}
         Estimate for each node; or for each of the `cells`, shared out by past cases; or for each
-        region that `Circles` or `Rectangles` lists, which allows no replicates. The levels differ
+        region that a search of shapes lists, which allows no replicates. The levels differ
         for the max and adj methods, and in where the floor applies.
     cells : str or mapping, optional
         For "CATS", each node's cell.
