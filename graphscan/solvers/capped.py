@@ -146,7 +146,8 @@ class CappedSearch:
         """At this price, find a set above the level or show that there is none."""
         level, priced = probe.level - price * self.most, weight - price
         # Weights are shifted so that the empty set stands for all sets below this floor.
-        depth = 0.3 * abs(probe.level) + 0.3 * price + 1e-9
+        # The penalty keeps cuts deep where no set scores above 0, and so the level is 0.
+        depth = 0.3 * (abs(probe.level) + price + probe.penalty) + 1e-9
         floor = level - (depth if part.required else min(depth, level))
         lure = max(float(priced[priced > 0].sum()) - floor, 0.0) + depth
         priced = priced.clip(-2 * lure * (len(part.required) + 1))

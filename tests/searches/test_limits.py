@@ -10,6 +10,7 @@ from cases import SCORES, TRIALS, data_for, grid, noise, rng_for, small_graph
 
 import graphscan as gs
 from graphscan.data.traits import Trait
+from graphscan.solvers import capped
 
 
 def best_by_brute_force(G, case, search):
@@ -119,3 +120,12 @@ def test_limits_that_no_set_meets_are_refused(kind, options, said):
 def test_a_rising_risk_is_refused_under_a_cap():
     with pytest.raises(gs.InputError, match="use Persistent"):
         gs.scan(grid(2), np.ones((4, 3)), 1, search=gs.Connected(max_size=2), time=gs.Emerging(2))
+
+
+def test_required_nodes_that_cannot_pay_their_penalty_take_few_cuts(monkeypatch):
+    cuts, cut = [], capped.cut
+    monkeypatch.setattr(capped, "cut", lambda *given: cuts.append(1) or cut(*given))
+    search = gs.Connected(penalty=0.3, max_size=4, include=[0])
+    result = gs.scan(nx.path_graph(7), [5, 0, 0, 0, 0, 20, 25], 5, search=search)
+    assert (result.best, result.optimal) == (None, True)
+    assert len(cuts) < 50
