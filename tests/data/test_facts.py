@@ -9,6 +9,7 @@ import pytest
 
 import graphscan as gs
 from graphscan.result.report.pages import findings
+from graphscan.result.report.style import Style
 
 OWN_VALUES = [None, 2024, "WGS84", 2.5, {"a": 1}, [1, 2, 3], object()]
 KEYS = "coordinates crs notes dates last_days cell_edges period flow_unit population graphscan"
@@ -54,7 +55,7 @@ def test_cautions_go_by_their_topic_and_stay_so_when_saved(tmp_path, name):
     later = gs.Monitor.load(tmp_path / "state.json").replay(dict(G.nodes(data="count")))[-1].result
     loaded = gs.ScanResult.from_dict(json.loads(json.dumps(result.to_dict())))
     for each in result, loaded, pickle.loads(pickle.dumps(result)), later:
-        cautions = sorted(findings(each, G, None)["cautions"])
+        cautions = sorted(findings(Style().applied(each, G), None, Style())["cautions"])
         assert ["running totals" in cautions[1], "of the nodes" in cautions[0]] == [True, True]
         assert len(cautions) == 2
     assert {type(note) for note in result.to_dict()["notes"]} == {str}
