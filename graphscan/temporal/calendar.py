@@ -79,7 +79,7 @@ class Axis:
         if self.step is None or self.step.seconds <= DAY or self.step.unit.endswith("[s]"):
             return {}
         ends = (np.array(self.labels, self.step.unit) + self.step.delta).astype("datetime64[D]")
-        return dict(zip(self.labels, (ends - 1).tolist(), strict=True))
+        return dict(zip(self.labels, (ends - np.timedelta64(1, "D")).tolist(), strict=True))
 
 
 def falls_on(times: Any, unit: str) -> bool:
@@ -114,7 +114,7 @@ def own_step(times: Any, events: bool = False) -> Step | None:
 
 def _same_day(times: Any, months: Any) -> bool:
     """Whether all fall on one day of their months, such as the 15th or the last."""
-    since, until = times - months, (months + 1) - times
+    since, until = times - months, (months + np.timedelta64(1, "M")) - times
     return bool((since == since[0]).all() or (until == until[0]).all())
 
 

@@ -2,6 +2,7 @@
 
 import io
 import re
+from inspect import signature
 
 import networkx as nx
 
@@ -47,11 +48,12 @@ def read_mtx(path: FilePath, encoding: str | None) -> nx.Graph:
     from scipy.io import mminfo, mmread
 
     data = decode(read_bytes(path), path, encoding)[0].strip().encode() + b"\n"
+    as_array = {"spmatrix": False} if "spmatrix" in signature(mmread).parameters else {}  # 1.15 on
     try:
         rows, columns, entries, *_ = mminfo(io.BytesIO(data))
         if rows != columns or rows > MAX_NODES or entries > len(data):
             raise ValueError(f"a matrix of {rows} by {columns} with {entries} entries is no graph")
-        matrix = sparse.coo_array(mmread(io.BytesIO(data)))
+        matrix = sparse.coo_array(mmread(io.BytesIO(data), **as_array))
     except Exception as error:  # SciPy's parsers have no one kind of error
         raise InputError(f"{path}: this cannot be read as Matrix Market ({error})") from error
     matrix.eliminate_zeros()

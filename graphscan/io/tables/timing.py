@@ -213,7 +213,8 @@ def unfolded(times: Any, series: Ints, table: Table, log: ReadingLog) -> Any:
     if len(nights) < len(hours) or any(hour.month not in (3, 4, 9, 10, 11) for hour in nights):
         return times
     for hour in hours:
-        moved[(times < hour + 1) & ~(again & (times >= hour))] -= np.timedelta64(HOUR, "s")
+        length = np.timedelta64(HOUR, "s")
+        moved[(times < hour + length) & ~(again & (times >= hour))] -= length
         log.warn(
             f"In {short(table.path)}, the hour from {hour.item():%Y-%m-%d %H:%M} comes twice, "
             "as when the clocks go back. The times before its second pass move an hour earlier."
