@@ -18,7 +18,6 @@ SEARCHES = {
     "Circles, k = 15": gs.Circles(NEAR),
     "All subsets": gs.Subsets(),
     "Connected, k = 15": gs.Connected(NEAR),
-    "Bayesian": gs.Bayesian(),
 }
 OTHERS = {
     "Connected, k = 5": gs.Connected(gs.Nearest(5)),
