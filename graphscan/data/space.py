@@ -80,6 +80,9 @@ class Space:
         """Whether the first edges differ in their weight."""
         if not self.labelled:
             return len(np.unique(self.source.tocoo().data[:_FIRST]).nonzero()[0]) > 1
+        data = chain.from_iterable(row.values() for _, row in self.source.adjacency())
+        if not any(islice(data, 2 * _FIRST)):  # far quicker than a view of the edges
+            return False
         weights = islice(self.source.edges(data="weight"), _FIRST)
         return len({repr(weight) for *_, weight in weights}) > 1
 
