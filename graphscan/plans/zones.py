@@ -30,6 +30,7 @@ from graphscan.solvers.tally import NEIGHBORHOOD, Tally
 from graphscan.solvers.watch import Watch
 
 _ENOUGH = 1.0  # the score above which a center puts forward a further window
+_LONG = 64  # nodes in a neighborhood, below which there is too little to leap over
 _FEW_WINDOWS = 4  # below which listing the cases does not pay
 
 
@@ -92,7 +93,8 @@ class ZonePlan(NeighborhoodPlan):
     def scan(self, task: Task) -> None:
         layer, neighborhoods = task.layer, self.index[task.part].neighborhoods
         rules = self._rules(layer)
-        if not len(task.tally.chosen) and (whole := layer.whole_columns) is not None:
+        leaping = not len(task.tally.chosen) and self.index.typical >= _LONG
+        if leaping and (whole := layer.whole_columns) is not None:
             return scan_leaps(neighborhoods, rules, layer.form, whole, layer.baseline, task.tally)
         if not layer.is_joint:
             data = layer.form, np.ascontiguousarray(layer.counts.T), layer.baseline

@@ -67,7 +67,8 @@ def test_replicates_match_a_search_of_every_window(kind, search):
 
 @pytest.mark.parametrize("search", ZONES, ids=repr)
 @pytest.mark.parametrize("kind", KINDS[:3])
-def test_leaps_over_many_nodes_miss_no_zone(kind, search):
+def test_leaps_over_many_nodes_miss_no_zone(kind, search, monkeypatch):
+    monkeypatch.setattr("graphscan.plans.zones._LONG", 0)
     rng = rng_for(kind, search, "leaps")
     for trial in range(TRIALS):
         score, G = kind(direction=DIRECTIONS[trial % 3]), small_graph(rng, 60)
