@@ -158,7 +158,7 @@ class Named(gs.Score):
 
 def test_arguments_may_have_any_names():
     result = gs.scan(nx.path_graph(4), [1, 9, 8, 1], 2, score=Named("rsv"), search=Ego(name="me"))
-    assert "The best set of Ego</p>" in result.to_html()
+    assert ">The best set of Ego. " in result.to_html()
     loaded = gs.ScanResult.from_dict(json.loads(json.dumps(result.to_dict())))
     assert (loaded, loaded.score.name, loaded.search.name) == (result, "rsv", "me")
     assert Named("rsv") != Named("flu")
