@@ -2,15 +2,20 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test test-plain lint docs
+.PHONY: demo test test-manual test-plain lint docs
 
 demo: $(VENV)/.installed
 	$(BIN)/graphscan demo
 
+MANUAL := tests/test_notebooks.py tests/test_tutorials.py
+
 # The first line compiles the kernels once, instead of once in each test process.
 test: $(VENV)/.installed-dev
 	$(BIN)/graphscan compile
-	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadgroup
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadgroup $(MANUAL:%=--ignore=%)
+
+test-manual: $(VENV)/.installed-dev
+	$(BIN)/pytest -q -n auto --maxprocesses 4 $(MANUAL)
 
 # Uncompiled, an index out of bounds is an error and not a wrong number.
 test-plain: $(VENV)/.installed-dev
