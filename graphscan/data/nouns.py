@@ -22,13 +22,3 @@ _BY_HEADER = {
 def noun_for(header: object) -> str | None:
     key = re.sub(r"[\W_]", "", str(header).casefold())
     return next((noun for noun, words in _BY_HEADER.items() if re.fullmatch(words, key)), None)
-
-
-def plural(noun: str) -> str:
-    if re.search(r"[^aeiou]y$", noun):
-        return f"{noun[:-1]}ies"
-    return f"{noun}es" if noun.endswith(("s", "x", "ch", "sh")) else f"{noun}s"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun if count == 1 else plural(noun)}"

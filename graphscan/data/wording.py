@@ -1,6 +1,7 @@
 """Labels, lists, numbers and dates as words for a person."""
 
 import datetime
+import re
 from collections.abc import Hashable, Iterable
 from typing import Any
 
@@ -39,8 +40,14 @@ def chance(p_value: float, equals: str = "") -> str:
     return f"< {LEAST_P_VALUE:g}" if p_value < LEAST_P_VALUE else f"{equals}{p_value:.3g}"
 
 
+def plural(noun: str) -> str:
+    if re.search(r"[^aeiou]y$", noun):
+        return f"{noun[:-1]}ies"
+    return f"{noun}es" if noun.endswith(("s", "x", "ch", "sh")) else f"{noun}s"
+
+
 def several(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+    return f"{count:,} {noun if count == 1 else plural(noun)}"
 
 
 def when(step: Any) -> str:

@@ -5,7 +5,6 @@ import re
 from graphscan.data.choice import is_choice
 from graphscan.data.neighborhoods import Hops, Nearest, Radius
 from graphscan.data.notes import Topic
-from graphscan.data.nouns import counted
 from graphscan.data.wording import LEAST_P_VALUE, chance, measured, number, several, when
 from graphscan.result.records import Cluster, ScanRecord
 from graphscan.scores.vocabulary import Vocabulary
@@ -74,7 +73,7 @@ def period(cluster: Cluster) -> str:
 def caption(cluster: Cluster, words: Vocabulary, noun: str = "node") -> str:
     estimated, shown = cluster._posterior, figures(cluster, words)
     score = f"log Bayes factor {cluster.score:.1f}" if estimated else f"score {cluster.score:.2f}"
-    parts = [counted(len(cluster.nodes), noun), score]
+    parts = [several(len(cluster.nodes), noun), score]
     parts += [] if cluster.start is None else [period(cluster)]
     if (name := words.total if words.averaged else words.ratio) and shown.get(name, "-") != "-":
         parts.append(f"{name} {shown[name]}")

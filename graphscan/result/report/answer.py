@@ -5,8 +5,7 @@ from collections.abc import Callable, Hashable
 
 import numpy as np
 
-from graphscan.data.nouns import counted, plural
-from graphscan.data.wording import LEAST_P_VALUE, chance, in_order, listing, rough, several
+from graphscan.data.wording import LEAST_P_VALUE, chance, in_order, listing, plural, rough, several
 from graphscan.result.parts import PlumePart
 from graphscan.result.records import SIGNIFICANT, Cluster, ScanRecord
 from graphscan.result.words import figures, headline, is_at_the_floor, is_overconfident, period
@@ -47,24 +46,22 @@ def place(result: ScanRecord, rank: int, most: int = 4) -> str:
     return f"{', '.join(first)} and {last}" if first else last
 
 
-def answer(result: ScanRecord, rank: int = 1, by_threshold: bool = False) -> dict[str, str]:
+def answer(result: ScanRecord, by_threshold: bool = False) -> dict[str, str]:
     """Sentences under their headings."""
-    if not result.clusters:
-        size = counted(result.graph_size, result._noun)
+    if (cluster := result.best) is None:
+        size = several(result.graph_size, result._noun)
         return {"Found": f"{headline(result)} was found among {size}."}
-    cluster = result.clusters[rank - 1]
     share = f"{len(cluster.nodes):,} of the {result.graph_size:,} {plural(result._noun)}"
     if plume := cluster._plume:
         it = "If there is a plume, it" if cluster._is_doubtful else "The plume"
         said = {"Where": f"{it} now reaches {share}.", **_of_plume(result, plume)}
     else:
-        it = "The most anomalous cluster" if rank == 1 else f"Cluster {rank}"
-        said = {"Where": f"{it} holds {share}: {place(result, rank)}."}
+        said = {"Where": f"The most anomalous cluster holds {share}: {place(result, 1)}."}
         if cluster.start is not None:
             said["When"] = f"{(during := period(cluster))[0].upper()}{during[1:]}."
         words = result.score._words
         many = words.kind in ("count", "alarm") or cluster.alpha is not None
-        said["How many" if many else "How much"] = " ".join(_size_of_effect(cluster, words))
+        said["How many" if many else "How much"] = _size_of_effect(cluster, words)
     if not by_threshold or cluster._posterior:
         said["How sure"] = _chance(result, cluster)
     return {heading: text for heading, text in said.items() if text}
@@ -87,7 +84,7 @@ def standing(result: ScanRecord) -> str:
         return ""
     if posterior := best._posterior:
         sure = sum(posterior.probability.get(node, 0.0) >= 0.5 for node in best.nodes)
-        of = counted(len(best.nodes), result._noun)
+        of = several(len(best.nodes), result._noun)
         said = f"Its extent is an estimate: the probability is over half for {sure:,} of its {of}."
     elif best.optimal:
         said = "It was proved that no other set of this kind scores higher."
@@ -102,16 +99,16 @@ def standing(result: ScanRecord) -> str:
     return said
 
 
-def _size_of_effect(cluster: Cluster, words: Vocabulary) -> list[str]:
+def _size_of_effect(cluster: Cluster, words: Vocabulary) -> str:
     shown = figures(cluster, words)
     own, usual, ratio = (shown.get(name or "") for name in words[2:5])
     if not own:
-        return []
+        return ""
     if cluster.alpha is not None:
-        return [f"{own} of its p-values are at most {shown['α']}, where chance gives {usual}."]
+        return f"{own} of its p-values are at most {shown['α']}, where chance gives {usual}."
     text = f"It has {own} alarms" if words.kind == "alarm" else f"Its {words.total} is {own}"
     text += f", where {usual} would be expected" if usual else ""
-    return [f"{text}{f' ({words.ratio} {ratio})' if ratio and ratio != '-' else ''}."]
+    return f"{text}{f' ({words.ratio} {ratio})' if ratio and ratio != '-' else ''}."
 
 
 def _chance(result: ScanRecord, cluster: Cluster) -> str:

@@ -9,8 +9,7 @@ from itertools import islice
 from typing import Any
 
 from graphscan.data.files import FilePath, writing
-from graphscan.data.nouns import counted, plural
-from graphscan.data.wording import measured, number, rough
+from graphscan.data.wording import measured, number, plural, rough, several
 from graphscan.errors import InputError
 from graphscan.result import tables, text, words
 from graphscan.result.parts import PlumePart
@@ -137,7 +136,7 @@ def findings(result: ScanRecord, pos: Any, style: Style) -> dict[str, Any]:
         "sections": [_section(result, rank, scene) for rank in ranks],
         "undetailed": len(result.clusters[_DETAILED:]),
         "settings": text.settings(result),
-        "size": counted(result.graph_size, result._noun),
+        "size": several(result.graph_size, result._noun),
     }
 
 
